@@ -1,0 +1,1 @@
+"""One module a question. None of them knows any model by name."""

@@ -1,0 +1,178 @@
+"""What does a trajectory do: settle, cycle, or neither? Over what range, and with what lag?"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from models.field import Field
+from models.integrate.path import Path
+from models.integrate.run import Run
+from models.values import Array
+
+Behavior = Literal["still", "settles", "cycles", "damped", "swelling", "irregular", "changing"]
+
+_REPEATS = 1e-5  # of each species' swing: how closely a state must recur to count as a cycle
+_LONGEST_PATTERN = 16  # peaks in one period
+_ROUNDING = 1e-7  # swings below this share of a value are the solver's own
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """`low`, `high` and `mean` are over the last period if there is one, else the whole run."""
+
+    behavior: Behavior
+    low: Array
+    high: Array
+    mean: Array
+    period: float | None = None  # only if the state truly recurs
+    spacing: float | None = None  # between peaks that come regularly but change in height
+    transient: bool = False  # the run began off the cycle that it ends on
+    lag: tuple[int, int, float] | None = None  # prey, predator, and the time between their peaks
+
+
+def summarize(field: Field, run: Run) -> Summary:
+    path = run.path
+    times = path.times(1 if run.step else 4)
+    states = path(times)
+    peaks = [turning_points(path, times, states, i, 1) for i in range(field.n)]
+    troughs = [turning_points(path, times, states, i, -1) for i in range(field.n)]
+    turns = np.concatenate(peaks + troughs)
+    marks = max(peaks + troughs, key=lambda each: min(len(each), 2 * _LONGEST_PATTERN))
+    is_whole = run.outcome == "completed"
+    ended = max([each.t for each in run.incidents], default=0.0)
+    period, transient = (
+        _recurrence(field, path, marks[marks > ended], times, states) if is_whole else (None, False)
+    )
+    begin = path.end - period if period else 0.0
+    sampled = np.hstack([states[:, times >= begin], path(np.append(turns[turns >= begin], begin))])
+    low, high, mean = sampled.min(axis=1), sampled.max(axis=1), path.mean(begin, path.end)
+    if period:
+        return Summary(
+            "cycles", low, high, mean, period, None, transient, _lag(field, mean, peaks, period)
+        )
+    behavior, spacing = (
+        _trend(field, run, marks[marks > ended], low, high) if is_whole else ("changing", None)
+    )
+    return Summary(
+        behavior, low, high, mean, None, spacing, False, _lag(field, mean, peaks, spacing)
+    )
+
+
+def turning_points(path: Path, times: Array, states: Array, species: int, sign: int) -> Array:
+    """The times of a species' maxima (`sign` 1) or minima (-1), refined between the samples."""
+    x = sign * states[species]
+    index = np.flatnonzero((x[1:-1] > x[:-2]) & (x[1:-1] >= x[2:])) + 1
+    if len(index):  # keep those that rise clear of rounding on both sides
+        valleys = np.minimum.reduceat(x, np.append(0, index))
+        index = index[
+            x[index] - np.maximum(valleys[:-1], valleys[1:]) > _ROUNDING * np.abs(x[index])
+        ]
+    if not len(index):
+        return np.empty(0)
+    a, b, c = times[index - 1], times[index], times[index + 1]
+    low, high = a, c
+    for shrink in (0.1, 0.03, 0.3, 0.0):  # parabolas through ever closer points
+        fa, fb, fc = path(np.concatenate([a, b, c]))[species].reshape(3, -1)
+        left, right = (b - a) * (fb - fc), (b - c) * (fb - fa)
+        with np.errstate(all="ignore"):
+            shift = np.nan_to_num(
+                ((b - a) * left - (b - c) * right) / (2 * (left - right)), posinf=0, neginf=0
+            )
+        b, width = np.clip(b - shift, low, high), shrink * (c - a) / 2
+        a, c = np.maximum(b - width, low), np.minimum(b + width, high)
+    return np.asarray(b)
+
+
+def _recurrence(
+    field: Field, path: Path, marks: Array, times: Array, states: Array
+) -> tuple[float | None, bool]:
+    """The time after which the state at the last mark came before, and whether it began elsewhere."""
+    at_marks = path(marks)
+    # A forced or many-species orbit can pass close to itself by chance, so it must do so twice.
+    rounds = 1 if field.autonomous and field.n == 2 else 2
+    for count in range(1, min(_LONGEST_PATTERN, (len(marks) - 1) // rounds) + 1):
+        recent = states[:, times >= marks[-1 - count]]
+        swing = np.ptp(recent, axis=1)[:, None]
+        # A species that is dying away has no swing of its own to be measured by.
+        fading = np.abs(recent).max(axis=1) < 1e-6 * np.abs(states).max(axis=1)
+        fading &= np.abs(at_marks[:, -1]) < 0.99 * np.abs(at_marks[:, -1 - count])
+        scale = np.minimum(
+            swing, 10 * np.abs(at_marks[:, -1:]) + swing * np.array(field.signed)[:, None]
+        )
+        same = (
+            np.abs(at_marks[:, -1::-count] - at_marks[:, -1:])
+            <= _REPEATS * scale + 1e-9 * np.abs(at_marks[:, -1:])
+        )[~fading]
+        spans = -np.diff(marks[-1::-count])[:rounds]
+        is_clear = (swing[~fading, 0] > 1e3 * _ROUNDING * np.abs(recent[~fading]).max(axis=1)).any()
+        if (
+            is_clear
+            and same[:, : rounds + 1].all()
+            and np.ptp(spans) < 1e-3 * spans[0]
+            and path.end - marks[-1] < 1.5 * spans[0]
+        ):
+            return float(spans[0]), not same.all()
+    return None, False
+
+
+def _trend(
+    field: Field, run: Run, marks: Array, low: Array, high: Array
+) -> tuple[Behavior, float | None]:
+    path, size = run.path, np.maximum(np.abs(low), np.abs(high))
+    if (high - low <= 1e-9 * size).all():
+        return "still", None
+    tail = path(np.linspace(0.85 * path.end, path.end, 40))
+    if (np.ptp(tail, axis=1) <= 1e-3 * (high - low) + 1e-9 * size).all() and _is_at_rest(
+        field, run, size
+    ):
+        return "settles", None
+    marks = marks[-max(4, len(marks) // 2) :]
+    if len(marks) < (2 if field.n == 2 and field.autonomous else 4):
+        return "changing", None
+    gaps = np.diff(marks)
+    between = marks[:-1, None] + gaps[:, None] * np.linspace(0, 1, 60)
+    swings = (
+        np.ptp(path(between.ravel()).reshape(field.n, len(gaps), -1), axis=2)
+        / (high - low + 1e-300)[:, None]
+    )
+    if field.n == 2 and field.autonomous:  # in a plane an orbit can only wind one way
+        heights = path(marks[-2:]) - path.mean(marks[-2], marks[-1])[:, None]
+        heights = np.abs(heights / (high - low + 1e-300)[:, None]).sum(axis=0)
+        return ("damped" if heights[1] < heights[0] else "swelling"), float(gaps[-1])
+    change = np.diff(swings.sum(axis=0))
+    if np.ptp(gaps) < 0.1 * gaps[-1] and ((change < 0).all() or (change > 0).all()):
+        return ("damped" if change[0] < 0 else "swelling"), float(gaps[-1])
+    return "irregular", None
+
+
+def _is_at_rest(field: Field, run: Run, size: Array) -> bool:
+    """A flat curve may only be lingering: in a deep trough, or beside a saddle."""
+    field = field.without([each.species for each in run.incidents if each.kind == "extinction"])
+    present = np.flatnonzero(run.final != 0)
+    matrix = field.jacobian(run.final, run.path.end)[np.ix_(present, present)]
+    if not np.isfinite(matrix).all():
+        return False
+    is_slow = (np.abs(field(run.final, run.path.end)) * run.path.end <= 0.02 * size).all()
+    return bool(is_slow and (np.linalg.eigvals(matrix).real * run.path.end < 0.01).all())
+
+
+def food_link(field: Field, state: Array) -> tuple[int, int] | None:
+    """The first pair in which one species gains from the other and does it harm: prey, predator."""
+    matrix = field.jacobian(state)
+    pairs = np.argwhere((matrix < 0) & (matrix.T > 0))
+    if not len(pairs) or any(field.signed[i] for i in pairs[0]):
+        return None
+    return int(pairs[0, 0]), int(pairs[0, 1])
+
+
+def _lag(
+    field: Field, mean: Array, peaks: list[Array], period: float | None
+) -> tuple[int, int, float] | None:
+    if not period or not (link := food_link(field, mean)):
+        return None
+    prey, predator = peaks[link[0]], peaks[link[1]]
+    if not len(predator) or not len(earlier := prey[prey <= predator[-1]]):
+        return None
+    lag = float(predator[-1] - earlier[-1])
+    return (*link, lag) if lag < period else None

@@ -1,0 +1,30 @@
+"""What every driver returns: the path, what happened on it, and how it ended."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from models.integrate.path import Path
+from models.values import Array
+
+Outcome = Literal["completed", "blow-up", "undefined", "budget"]
+
+# "extinction": the model drives a species to zero. "negative": a fixed step threw it below zero.
+EventKind = Literal["extinction", "negative"]
+
+
+@dataclass(frozen=True)
+class Incident:
+    kind: EventKind
+    species: int
+    t: float
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    path: Path
+    final: Array  # the state at `path.end`
+    outcome: Outcome
+    incidents: tuple[Incident, ...]
+    evaluations: int
+    step: float | None = None  # of a fixed-step method
+    stiff: bool = False
