@@ -13,6 +13,7 @@ from models.errors import InputError
 from models.language import calculus
 from models.language.codegen import array_function
 from models.language.factoring import exponents, per_capita, without_cancellation
+from models.language.intervals import Interval
 from models.language.tree import ZERO, Node, substitute, symbol, walk
 from models.model import Model
 from models.values import Array
@@ -69,8 +70,8 @@ class Field:
     def growth(self) -> tuple[Node | None, ...]:
         """For each species the g in x' = x·g, or None if its rate has no such form."""
         powers = _parameter_exponents(self.rates)
-        values = (
-            array_function(powers)(0.0, np.empty(0), [np.min(p) for p in self.p]) if powers else []
+        values = array_function(powers)(
+            0.0, np.empty(0), [np.min(p) for p in self.p] if powers else ()
         )
         high = frozenset(power for power, value in zip(powers, values, strict=True) if value >= 1)
         return _growth(self.rates, high)
@@ -108,6 +109,11 @@ class Field:
         """A bound on the rounding error in the values of `trees`."""
         bound = self.evaluate(calculus.magnitudes(trees), x, t)
         return np.where(np.isfinite(bound), EPSILON * bound, 0.0)
+
+    def intervals(self, low: Array, high: Array) -> dict[str, Interval]:
+        """Every name's range over boxes of states, for `intervals.enclose`."""
+        ranges: dict[str, Interval] = {name: (low[i], high[i]) for i, name in enumerate(self.names)}
+        return ranges | {f"p{i}": (np.float64(value),) * 2 for i, value in enumerate(self.p)}
 
     def without(self, gone: Collection[int]) -> Field:
         """The field with some species held at zero."""

@@ -63,7 +63,7 @@ def _is_singular(field: Field, x: Array, absent: Array, size: Array) -> Array:
     )
     # Along a line such as (y - 1)² = 0 a row of the Jacobian is tiny, not dependent on the others.
     has_tiny_row = (np.abs(here).max(axis=2) < 1e-4 * np.abs(nearby).max(axis=2)).any(axis=1)
-    return np.asarray(roots.is_singular(here, 1e-7) | (has_tiny_row & (field.n > 1)))
+    return roots.is_singular(here, 1e-7) | (has_tiny_row & (field.n > 1))
 
 
 def _moves(field: Field, x: Array, absent: Array, size: Array) -> Array:
@@ -128,4 +128,4 @@ def _distance(points: Array, line: Array) -> Array:
     begin, along = line[:, None, :], np.diff(line, append=line[:, -1:])[:, None, :]
     offset = points[:, :, None] - begin
     share = ((offset * along).sum(axis=0) / (along**2).sum(axis=0).clip(1e-300)).clip(0, 1)
-    return np.asarray(np.linalg.norm(offset - share * along, axis=0).min(axis=1))
+    return np.linalg.norm(offset - share * along, axis=0).min(axis=1)

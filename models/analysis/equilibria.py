@@ -71,12 +71,15 @@ def find_equilibria(field: Field, box: Array, species: tuple[str, ...]) -> Findi
 
 def _reach(x: Array, states: Array, size: Array) -> Array:
     gaps = np.abs((states - x[:, None]) / size).max(axis=0)
-    return np.asarray(size[:, 0] * gaps[gaps > 0].min(initial=0.5))
+    return size[:, 0] * gaps[gaps > 0].min(initial=0.5)
 
 
 def _doubt(found: roots.Roots, count: int, spreads: int) -> str:
     if count >= _MOST or spreads >= continua.MOST_CONTINUA:
         return "There are too many equilibria to list them all. Choose a smaller window."
     if not found.thorough:
-        return "The search could not rule out every part of the window, so there may be more equilibria."
+        return (
+            "The search could not rule out every part of the window, so there may be more"
+            " equilibria."
+        )
     return ""

@@ -45,7 +45,7 @@ def _axis(field: Field, box: Array, zero: int, species: int) -> list[Array]:
     if not box[zero, 0] <= 0 <= box[zero, 1]:
         return []
     points = np.zeros((2, _CELLS + 1))
-    points[1 - zero] = np.linspace(*box[1 - zero], _CELLS + 1)
+    points[1 - zero] = np.linspace(box[1 - zero, 0], box[1 - zero, 1], _CELLS + 1)
     near = points.copy()
     near[zero] = 1e-200  # x·log(x) has no value at zero, but tends to it
     vanishes = (field(points)[species] == 0) | (np.abs(field(near)[species]) < 1e-20)
@@ -143,7 +143,7 @@ def _vanishes(field: Field, tree: Node, points: Array, box: Array) -> Array:
     nearby = 1e-8 * (slope * np.minimum(np.diff(box), np.abs(points) + 1e-3 * np.diff(box))).sum(
         axis=0
     )
-    return np.asarray(value <= nearby + 1e3 * field.noise((tree,), points)[0])
+    return value <= nearby + 1e3 * field.noise((tree,), points)[0]
 
 
 def _pieces(points: Array, keep: Array) -> list[Array]:

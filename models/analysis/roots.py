@@ -91,7 +91,7 @@ def _split_at_zero(boxes: Array, side: int, most: int) -> Array:
 
 
 def _is_coarse(near: Array, far: Array, size: Array | float) -> Array:
-    return np.asarray((np.abs(far - near) > _FINEST * np.abs(far)) & (np.abs(far) > _DEPTH * size))
+    return (np.abs(far - near) > _FINEST * np.abs(far)) & (np.abs(far) > _DEPTH * size)
 
 
 def _cut(boxes: Array, side: int, parts: int, size: float) -> Array:
@@ -113,11 +113,9 @@ def _cut(boxes: Array, side: int, parts: int, size: float) -> Array:
 def _discard(field: Field, boxes: Array) -> Array:
     """The boxes in which every rate could be zero."""
     low, high = np.minimum(boxes[0], boxes[1]), np.maximum(boxes[0], boxes[1])
-    names = {name: (low[i], high[i]) for i, name in enumerate(field.names)}
-    names |= {f"p{i}": (np.float64(value),) * 2 for i, value in enumerate(field.p)}
     slack = SLACK * field.noise(field.reduced, (low + high) / 2)
     keep = np.ones(low.shape[1], bool)
-    for i, (least, most) in enumerate(enclose(field.reduced, names)):
+    for i, (least, most) in enumerate(enclose(field.reduced, field.intervals(low, high))):
         keep &= (boxes[2, i] > 0) | ((least <= slack[i]) & (most >= -slack[i]))
     return boxes[..., keep]
 
@@ -126,7 +124,7 @@ def residual(field: Field, x: Array, absent: Array) -> Array:
     """The largest rate at each state, as a multiple of what rounding can explain."""
     values = np.abs(np.where(absent, 0.0, field.evaluate(field.reduced, x)))
     with np.errstate(all="ignore"):
-        return np.asarray((values / (SLACK * field.noise(field.reduced, x) + 1e-300)).max(axis=0))
+        return (values / (SLACK * field.noise(field.reduced, x) + 1e-300)).max(axis=0)
 
 
 def face_jacobian(field: Field, x: Array, absent: Array) -> Array:
@@ -176,9 +174,7 @@ def newton(
 def is_singular(matrices: Array, tolerance: float) -> Array:
     """Whether each determinant is nil once rows and columns are scaled to a largest entry of one."""
     scaled = matrices / np.abs(matrices).max(axis=2, keepdims=True).clip(1e-300)
-    return np.asarray(
-        ~(np.abs(np.linalg.det(scaled)) > tolerance * np.abs(scaled).max(axis=1).prod(axis=1))
-    )
+    return ~(np.abs(np.linalg.det(scaled)) > tolerance * np.abs(scaled).max(axis=1).prod(axis=1))
 
 
 def solve_scaled(matrices: Array, values: Array, size: Array, across: Array | None = None) -> Array:
@@ -190,14 +186,14 @@ def solve_scaled(matrices: Array, values: Array, size: Array, across: Array | No
     right = values.T[..., None] / rows
     if across is not None:
         plane = np.linalg.svd(across.T)[2][1:].T
-        return np.asarray((plane @ np.linalg.pinv(scaled @ plane) @ right)[..., 0].T * size)
+        return (plane @ np.linalg.pinv(scaled @ plane) @ right)[..., 0].T * size
     singular = is_singular(scaled, 1e-13)
     if not singular.any():
-        return np.asarray(np.linalg.solve(scaled, right)[..., 0].T * size)
+        return np.linalg.solve(scaled, right)[..., 0].T * size
     change = np.empty_like(right)
     change[~singular] = np.linalg.solve(scaled[~singular], right[~singular])
     change[singular] = np.linalg.pinv(scaled[singular], rtol=1e-14) @ right[singular]
-    return np.asarray(change[..., 0].T * size)
+    return change[..., 0].T * size
 
 
 def distinct(field: Field, roots: Roots, size: Array, most: int) -> list[int]:

@@ -50,7 +50,7 @@ def linearize(field: Field, x: Array) -> list[Linearization]:
     with np.errstate(invalid="ignore"):
         varied = np.abs(np.moveaxis(field.jacobian(x + blur), 2, 0) - matrices)
     errors = np.nan_to_num(varied, posinf=0.0) + roots.SLACK * np.moveaxis(rounding, 2, 0)
-    defined = np.isfinite(matrices).all(axis=(1, 2))
+    defined: Array = np.isfinite(matrices.sum(axis=(1, 2)))
     # Entries such as a - b·y at y = a/b are zero in truth. Left in, they make a center a spiral.
     matrices = np.where(
         np.abs(matrices) <= roots.SLACK * np.moveaxis(rounding, 2, 0), 0.0, matrices
@@ -87,7 +87,7 @@ def _blur(field: Field, x: Array, absent: Array) -> Array:
                 second,
             )
         )
-        return np.asarray(blur / np.maximum(1.0, np.abs(blur / scale).max(axis=0) / 1e-5))
+        return blur / np.maximum(1.0, np.abs(blur / scale).max(axis=0) / 1e-5)
 
 
 def _eigenvalue_errors(vectors: Array, errors: Array, matrices: Array) -> Array:
@@ -98,7 +98,7 @@ def _eigenvalue_errors(vectors: Array, errors: Array, matrices: Array) -> Array:
         first_order = np.einsum("kij,kjl,kli->ki", np.abs(left), errors, np.abs(vectors))
         # For a repeated eigenvalue first order fails; it moves by the square root of the error.
         loops = np.sqrt(errors * (np.abs(np.swapaxes(matrices, 1, 2)) + np.swapaxes(errors, 1, 2)))
-        return np.asarray(np.fmin(first_order, 2 * loops.sum(axis=(1, 2))[:, None]))
+        return np.fmin(first_order, 2 * loops.sum(axis=(1, 2))[:, None])
 
 
 def _plain(values: Array) -> Array:

@@ -35,8 +35,7 @@ def summarize(field: Field, run: Run) -> Summary:
     path = run.path
     times = path.times(1 if run.step else 4)
     states = path(times)
-    peaks = [turning_points(path, times, states, i, 1) for i in range(field.n)]
-    troughs = [turning_points(path, times, states, i, -1) for i in range(field.n)]
+    peaks, troughs = turning_points(path, times, states)
     turns = np.concatenate(peaks + troughs)
     marks = max(peaks + troughs, key=lambda each: min(len(each), 2 * _LONGEST_PATTERN))
     is_whole = run.outcome == "completed"
@@ -59,29 +58,32 @@ def summarize(field: Field, run: Run) -> Summary:
     )
 
 
-def turning_points(path: Path, times: Array, states: Array, species: int, sign: int) -> Array:
-    """The times of a species' maxima (`sign` 1) or minima (-1), refined between the samples."""
-    x = sign * states[species]
-    index = np.flatnonzero((x[1:-1] > x[:-2]) & (x[1:-1] >= x[2:])) + 1
-    if len(index):  # keep those that rise clear of rounding on both sides
-        valleys = np.minimum.reduceat(x, np.append(0, index))
-        index = index[
-            x[index] - np.maximum(valleys[:-1], valleys[1:]) > _ROUNDING * np.abs(x[index])
-        ]
-    if not len(index):
-        return np.empty(0)
+def turning_points(path: Path, times: Array, states: Array) -> tuple[list[Array], list[Array]]:
+    """For each species the times of its maxima, and of its minima, refined between the samples."""
+    found = [_sampled_peaks(x) for x in (*states, *-states)]
+    counts, index = [len(each) for each in found], np.concatenate(found)
+    species = np.tile(np.repeat(np.arange(len(found)) % len(states), counts), 3)
     a, b, c = times[index - 1], times[index], times[index + 1]
-    low, high = a, c
-    for shrink in (0.1, 0.03, 0.3, 0.0):  # parabolas through ever closer points
-        fa, fb, fc = path(np.concatenate([a, b, c]))[species].reshape(3, -1)
-        left, right = (b - a) * (fb - fc), (b - c) * (fb - fa)
-        with np.errstate(all="ignore"):
-            shift = np.nan_to_num(
-                ((b - a) * left - (b - c) * right) / (2 * (left - right)), posinf=0, neginf=0
+    low, high, lanes = a, c, np.arange(len(species))
+    with np.errstate(all="ignore"):
+        for shrink in (0.1, 0.03, 0.3, 0.0):  # parabolas through ever closer points
+            fa, fb, fc = path(np.concatenate([a, b, c]))[species, lanes].reshape(3, -1)
+            left, right = (b - a) * (fb - fc), (b - c) * (fb - fa)
+            shift = ((b - a) * left - (b - c) * right) / (2 * (left - right))
+            b, width = (
+                np.where(np.isfinite(shift), b - shift, b).clip(low, high),
+                shrink * (c - a) / 2,
             )
-        b, width = np.clip(b - shift, low, high), shrink * (c - a) / 2
-        a, c = np.maximum(b - width, low), np.minimum(b + width, high)
-    return np.asarray(b)
+            a, c = np.maximum(b - width, low), np.minimum(b + width, high)
+    refined = np.split(b, np.cumsum(counts)[:-1])
+    return refined[: len(states)], refined[len(states) :]
+
+
+def _sampled_peaks(x: Array) -> Array:
+    """Indices of the maxima that rise clear of rounding on both sides."""
+    index = np.flatnonzero((x[1:-1] > x[:-2]) & (x[1:-1] >= x[2:])) + 1
+    valleys = np.minimum.reduceat(x, np.append(0, index))
+    return index[x[index] - np.maximum(valleys[:-1], valleys[1:]) > _ROUNDING * np.abs(x[index])]
 
 
 def _recurrence(
@@ -176,3 +178,12 @@ def _lag(
         return None
     lag = float(predator[-1] - earlier[-1])
     return (*link, lag) if lag < period else None
+
+
+def agreement(first: Run, second: Run, tolerance: float = 0.01) -> float:
+    """How long two runs of one problem stay within `tolerance` of each species' range."""
+    times = np.linspace(0, min(first.path.end, second.path.end), 4000)
+    a, b = first.path(times), second.path(times)
+    size = np.maximum(np.ptp(a, axis=1), 1e-6 * np.abs(a).max(axis=1))[:, None]
+    apart = np.flatnonzero((np.abs(a - b) > tolerance * size).any(axis=0))
+    return float(times[apart[0] if len(apart) else -1])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,7 +22,8 @@ def steady_field(model: Model, what: str) -> Field:
     field = Field.of(model)
     if not field.autonomous:
         raise InputError(
-            f"These equations depend on time, so they have no fixed {what}. Replace t by a parameter to freeze them."
+            f"These equations depend on time, so they have no fixed {what}. Replace t by a"
+            " parameter to freeze them."
         )
     return field
 
@@ -113,6 +115,18 @@ def landmarks(model: Model) -> Array:
     return nearest(found, start)
 
 
+def central(model: Model, marks: Array, orbits: list[Array]) -> Array:
+    """The `marks` that a picture should hold: those with the most species, and any near them."""
+    if not marks.size:
+        return marks
+    present = (marks != 0).sum(axis=0)
+    chosen = present == present.max()
+    if not model.about.quantity(model.species[0]).range:  # else the model's own window decides
+        reach = np.abs(np.hstack([marks[:, chosen], *orbits])).max(axis=1, keepdims=True)
+        chosen |= (np.abs(marks) <= 8 * reach).all(axis=0)
+    return marks[:, chosen]
+
+
 def nearest(points: Array, start: Array) -> Array:
     """`points` without repeats, and only those nearest `start` if there are many."""
     rounded = np.array([[float(f"{x:.6g}") for x in row] for row in points]).reshape(points.shape)
@@ -133,8 +147,11 @@ def round_up(value: float) -> float:
 
 def default_span(model: Model) -> float:
     """The model's own time span, or one that shows a few of its slowest changes."""
-    if model.about.t_end:
-        return model.about.t_end
+    return model.about.t_end or _span_from_rates(model)
+
+
+@lru_cache(maxsize=64)
+def _span_from_rates(model: Model) -> float:
     field, start = Field.of(model), np.array(list(model.start.values()))[:, None]
     marks = landmarks(model)
     fullest = (marks != 0).sum(axis=0)

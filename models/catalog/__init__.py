@@ -22,16 +22,10 @@ def _pair(bounds: list[float]) -> tuple[float, float]:
 
 
 def _preset(entry: dict[str, Any]) -> Preset:
-    return Preset(
-        **entry
-        | {
-            "values": Frozen(entry.get("values", {})),
-            "starts": tuple(tuple(map(float, start)) for start in entry.get("starts", [])),
-            "window": Frozen(
-                {name: _pair(bounds) for name, bounds in entry.get("window", {}).items()}
-            ),
-        }
-    )
+    entry["values"] = Frozen(entry.get("values", {}))
+    entry["starts"] = tuple(tuple(map(float, start)) for start in entry.get("starts", []))
+    entry["window"] = Frozen({name: _pair(ends) for name, ends in entry.get("window", {}).items()})
+    return Preset(**entry)
 
 
 def _load(text: str) -> Model:

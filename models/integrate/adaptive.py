@@ -36,6 +36,7 @@ def solve(
     path = Path.join(driver.pieces) if driver.pieces else Path.point(0.0, start)
     return Run(
         path.until(driver.now),
+        tuple(start),
         driver.state,
         outcome or "completed",
         tuple(driver.incidents),

@@ -63,7 +63,10 @@ def kernel(
         f"    if size < {4 * EPSILON!r} * now + 1e-300: return 'stalled', {result}",
         "    continue",
         f"record((now, h, {listed('u', n)} {recorded}))",
-        f"stiff = stiff + 1 if h * h * bend > {_STIFF_LIMIT**2} * gap else stiff - 3 if stiff > 3 else 0",
+        (
+            f"stiff = stiff + 1 if h * h * bend > {_STIFF_LIMIT**2} * gap else stiff - 3 if stiff >"
+            " 3 else 0"
+        ),
         f"{listed('u', n)} {listed('k0_', n)} = {listed('x', n)} {listed(f'k{STAGES}_', n)}",
         "now = stop if last else now + h",
         *(f"if u{i} < 0.0: return 'negative', {result}" for i in guarded),
@@ -112,10 +115,15 @@ def _error(trees: Trees, logarithmic: tuple[bool, ...]) -> list[str]:
         rate, before = f"k{STAGES}_{i}", f"k{STAGES - 1}_{i}"
         size = f"max(abs(u{i}), abs(x{i})) if u{i} else 1e-3 * longest * abs({rate}) + abs(x{i})"
         lines += [
-            f"if not {'' if is_log else f'{-LARGEST} < '}x{i} < {np.log(LARGEST) if is_log else LARGEST}: fine = inf",
-            f"s = rtol + {4 * EPSILON!r} * abs(x{i})"
-            if is_log
-            else f"s = rtol * ({size}) + {4 * EPSILON!r} * h * m{i} + 1e-300",
+            (
+                f"if not {'' if is_log else f'{-LARGEST} < '}x{i} <"
+                f" {np.log(LARGEST) if is_log else LARGEST}: fine = inf"
+            ),
+            (
+                f"s = rtol + {4 * EPSILON!r} * abs(x{i})"
+                if is_log
+                else f"s = rtol * ({size}) + {4 * EPSILON!r} * h * m{i} + 1e-300"
+            ),
             f"e = {weighted(_METHOD.E5, i)} * h / s; fine += e * e",
             f"e = {weighted(_METHOD.E3, i)} * h / s; rough += e * e",
             f"e = ({rate} - {before}) / s; bend += e * e",

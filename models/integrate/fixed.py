@@ -25,17 +25,22 @@ def step_cost(field: Field, method: Tableau) -> int:
     return len(method.b) * (field.cost + 4 * field.n) + 6 * field.n
 
 
-def grid(t_end: float, step: float, most: int) -> Array:
-    """The times n·h, ending on `t_end` with a shorter step if need be."""
+def count_steps(t_end: float, step: float, most: int) -> int:
+    """The steps that reach `t_end`, of which the last may be shorter."""
     if not t_end / step <= most * (1 + 1e-9):
         smallest = t_end / max(most, 1)
         digit = 10 ** math.floor(math.log10(smallest))
         raise InputError(
-            f"A step of {step:g} is too many steps to reach t = {t_end:g}; the limit here is "
-            f"{most:,}. The smallest step allowed is {math.ceil(10 * smallest / digit) * digit / 10:.2g}."
+            f"A step of {step:g} is too many steps to reach t = {t_end:g}; the limit here is"
+            f" {most:,}. The smallest step allowed is"
+            f" {math.ceil(10 * smallest / digit) * digit / 10:.2g}."
         )
-    count = max(1, math.ceil(t_end / step * (1 - 1e-12)))
-    return np.append(np.arange(count) * step, t_end)
+    return max(1, math.ceil(t_end / step * (1 - 1e-12)))
+
+
+def grid(t_end: float, step: float, most: int) -> Array:
+    """The times n·h, never a running sum, and then `t_end`."""
+    return np.append(np.arange(count_steps(t_end, step, most)) * step, t_end)
 
 
 @lru_cache(maxsize=128)
@@ -102,7 +107,15 @@ def solve(
         )
     budget.spend(done * step_cost(field, method))
     path = Path.join([*pieces, Path.point(float(times[done]), state.tolist())])
-    return Run(path, state, outcome or "completed", tuple(incidents), done * len(method.b), step)
+    return Run(
+        path,
+        tuple(start),
+        state,
+        outcome or "completed",
+        tuple(incidents),
+        done * len(method.b),
+        step,
+    )
 
 
 def _crossing(field: Field, knots: Array, states: Array, species: int) -> Incident:

@@ -96,4 +96,4 @@ class Path:
         if high <= low:
             return self.at(low)
         times, weights = self.quadrature(low, high)
-        return np.asarray(self(times) @ weights)
+        return self(times) @ weights

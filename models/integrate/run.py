@@ -1,6 +1,6 @@
 """What every driver returns: the path, what happened on it, and how it ended."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from models.integrate.path import Path
@@ -22,9 +22,14 @@ class Incident:
 @dataclass(frozen=True, eq=False)
 class Run:
     path: Path
+    start: tuple[float, ...]
     final: Array  # the state at `path.end`
     outcome: Outcome
     incidents: tuple[Incident, ...]
     evaluations: int
     step: float | None = None  # of a fixed-step method
     stiff: bool = False
+
+    def unfinished(self) -> "Run":
+        """The same run, as the first part of a longer one that there was no budget for."""
+        return replace(self, outcome="budget") if self.outcome == "completed" else self

@@ -41,7 +41,7 @@ class Trajectory:
     def __getitem__(self, name: str) -> Array:
         if name not in self.species:
             raise unknown("species", name, self.species)
-        return np.asarray(self.states[self.species.index(name)])
+        return self.states[self.species.index(name)]
 
 
 def simulate(
@@ -80,7 +80,8 @@ def integrate(
     if method == "auto":
         if step is not None:
             raise InputError(
-                "The auto method chooses its own steps. Leave out the step, or pick a method such as rk4."
+                "The auto method chooses its own steps. Leave out the step, or pick a method such"
+                " as rk4."
             )
         return adaptive.solve(field, start, t_end, budget, rtol)
     if not isinstance(method, str) or method not in FIXED_STEP:
@@ -92,14 +93,14 @@ def integrate(
 
 def trajectory(model: Model, run: Run, times: Array | None = None) -> Trajectory:
     """`run` in the model's own names, sampled at those of `times` that it reached."""
-    t, states = sample(run, tuple(model.start.values()), times)
+    t, states = sample(run, times)
     events = tuple(Event(each.kind, model.species[each.species], each.t) for each in run.incidents)
     return Trajectory(
         model.species, read_only(t), read_only(states), events, run.outcome, advice(model, run), run
     )
 
 
-def sample(run: Run, start: Sequence[float], times: Array | None = None) -> tuple[Array, Array]:
+def sample(run: Run, times: Array | None = None) -> tuple[Array, Array]:
     path = run.path
     if times is not None:
         t = times[times <= path.end]
@@ -110,7 +111,7 @@ def sample(run: Run, start: Sequence[float], times: Array | None = None) -> tupl
         t = np.union1d(path.times(per_step), np.linspace(0, path.end, _EVEN_POINTS))
     states = path(t)
     states[:, t == path.end] = run.final[:, None]
-    states[:, t == 0] = np.array(start)[:, None]  # exactly, not by way of a logarithm
+    states[:, t == 0] = np.array(run.start)[:, None]  # exactly, not by way of a logarithm
     for incident in run.incidents:
         if incident.kind == "extinction":
             states[incident.species, t >= incident.t] = 0.0
@@ -138,9 +139,15 @@ def advice(model: Model, run: Run) -> str:
             "any switch in the equations that flips back and forth."
         )
     if run.outcome == "blow-up" and run.step:
-        return f"The numbers grow without bound by {when}. Try a smaller step or the auto method, to see whether the model does too."
+        return (
+            f"The numbers grow without bound by {when}. Try a smaller step or the auto method, to"
+            " see whether the model does too."
+        )
     if run.outcome == "blow-up":
-        return f"{largest} grows without bound at {when}. Shorten the time span, or add a term that limits growth."
+        return (
+            f"{largest} grows without bound at {when}. Shorten the time span, or add a term that"
+            " limits growth."
+        )
     if run.outcome == "undefined":
         state = ", ".join(
             f"{name} = {x:.4g}" for name, x in zip(model.species, run.final, strict=True)

@@ -40,9 +40,9 @@ class StiffStepper:
         self.solver: Any = LSODA(
             self._guarded(chart.trees, (n,)),
             now,
-            u,
+            np.array(u),
             stop,
-            rtol=np.where(plain, rtol, 3e-14),  # type: ignore[arg-type]
+            rtol=np.where(plain, rtol, 3e-14),
             atol=np.where(plain, rtol * self.floor + noise + 1e-300, rtol),
             jac=self._guarded(jacobian(chart.trees, chart.field.names), (n, n)),
             first_step=min(size / 10, stop - now),

@@ -156,7 +156,8 @@ class _Scope:
         (result,) = substitute([self.expand(declaration, tree)], values)
         if not result.is_number:
             raise declaration.at.error(
-                f"the start of {declaration.name} must be a number. For its rate write {declaration.name}' = …"
+                f"the start of {declaration.name} must be a number. For its rate write"
+                f" {declaration.name}' = …"
             )
         return result.value
 

@@ -114,7 +114,8 @@ def test_lotka_volterra_has_a_center_for_any_positive_parameters(a, b, c, d, exp
 @given(decades, decades, decades)
 def test_units_change_no_classification(u, v, w):
     model = parse(
-        "x' = w*u*(X*(1 - 0.01*X) - X*Y/(1 + 0.4*X)); y' = w*v*(X*Y/(1 + 0.4*X) - Y - 0.22*Y^2); X = x/u; Y = y/v"
+        "x' = w*u*(X*(1 - 0.01*X) - X*Y/(1 + 0.4*X)); y' = w*v*(X*Y/(1 + 0.4*X) - Y - 0.22*Y^2); X"
+        " = x/u; Y = y/v"
     )
     found = equilibria(model.replace(u=u, v=v, w=w), {"x": (0, 110 * u), "y": (0, 12 * v)})
     assert kinds(found) == ["saddle", "stable spiral", "saddle", "stable node", "saddle"]

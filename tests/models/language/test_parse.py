@@ -32,9 +32,19 @@ def test_statements_in_any_order():
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("-2^2", -4), ("2^3^2", 512), ("2**-1", 0.5), ("1 - 2 - 3", -4), ("8/4/2", 1), ("2*pi", 2 * math.pi),
-     ("max(1, 3, 2)", 3), ("LN(1) + Exp(0)", 1), ("(x > 0) + (x < 1) + (x <= 1)", 2), ("if(x > 2, 5, 7)", 7)],
-)  # fmt: skip
+    [
+        ("-2^2", -4),
+        ("2^3^2", 512),
+        ("2**-1", 0.5),
+        ("1 - 2 - 3", -4),
+        ("8/4/2", 1),
+        ("2*pi", 2 * math.pi),
+        ("max(1, 3, 2)", 3),
+        ("LN(1) + Exp(0)", 1),
+        ("(x > 0) + (x < 1) + (x <= 1)", 2),
+        ("if(x > 2, 5, 7)", 7),
+    ],
+)
 def test_arithmetic(text, value):
     assert rate(f"x' = {text}") == approx(value)
 

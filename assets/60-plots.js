@@ -1,0 +1,110 @@
+// Draws figures, and keeps what the user did to them: zoom, camera, and still axes in a drag.
+(() => {
+  const plots = new Map(); // name -> { figure, zoom, held, camera, subject }
+  const AXES = ["xaxis", "yaxis", "yaxis2"];
+  const MARGIN = { x: 66, y: 52 }; // roughly what the axes take from a plot's box
+
+  lab.box = (name) => document.querySelector(`[data-plot="${name}"]`);
+  lab.graph = (name) => lab.box(name)?.querySelector(".js-plotly-plot");
+  lab.plots = plots;
+
+  lab.unpack = (packed) => {
+    if (!packed?.bdata) return packed;
+    const bytes = Uint8Array.from(atob(packed.bdata), (c) => c.charCodeAt(0));
+    return new { f4: Float32Array, f8: Float64Array, u1: Uint8Array }[packed.dtype](bytes.buffer);
+  };
+
+  lab.draw = (name, figure) => {
+    const box = lab.box(name);
+    if (!box) return;
+    box.closest(".card").hidden = !figure;
+    if (!figure) return void plots.delete(name);
+    const { layout } = figure;
+    const subject = JSON.stringify([lab.get("model"), ...AXES.map((axis) => [layout[axis]?.title, layout[axis]?.type])]);
+    const plot = plots.get(name)?.subject === subject ? plots.get(name) : { subject, zoom: {}, held: {} };
+    plots.set(name, Object.assign(plot, { figure }));
+    if (!box.isWatched) watch(name, box);
+    lab.redraw(name);
+  };
+
+  lab.redraw = (name) => {
+    const [plot, box] = [plots.get(name), lab.box(name)];
+    if (!plot || !box) return;
+    const layout = { ...plot.figure.layout };
+    for (const axis of AXES) {
+      const range = plot.zoom[axis] ?? plot.held[axis];
+      if (layout[axis] && range) layout[axis] = { ...layout[axis], range: [...range] };
+    }
+    const data = plot.figure.data.map((trace) => (trace.meta?.field ? arrows(trace.meta.field, layout, box) : trace));
+    const figure = lab.styled({ data, layout });
+    lab.showLegend(name, figure);
+    figure.layout.showlegend = false;
+    if (plot.camera) figure.layout.scene.camera = plot.camera;
+    const windowKeys = Object.values(layout.meta?.window ?? {});
+    box.classList.toggle("zoomed", Object.keys(plot.zoom).length > 0 || windowKeys.some(lab.get));
+    box.classList.toggle("flat", !layout.scene);
+    dash_clientside.set_props({ plot: name }, { figure });
+    lab.emit("drawn", name);
+  };
+
+  // All arrows as one filled outline, sized in pixels: the quickest form for Plotly to draw.
+  function arrows(field, layout, box) {
+    const [x, y, u, v] = [field.x, field.y, field.u, field.v].map(lab.unpack);
+    const [rows, columns] = field.shape;
+    const isLog = layout.yaxis.type === "log";
+    const [width, height] = [box.clientWidth - MARGIN.x, box.clientHeight - MARGIN.y].map((size) => Math.max(size, 50));
+    const [perX, perY] = [[layout.xaxis, width], [layout.yaxis, height]].map(([{ range }, size]) => (range[1] - range[0]) / size);
+    const stride = Math.min(width / columns, height / rows) < 15 ? 2 : 1;
+    const half = Math.min(10, 0.36 * stride * Math.min(width / columns, height / rows));
+    const outline = field.heads
+      ? [[-half, 0.5], [half - 5, 0.5], [half - 5, 2.4], [half, 0], [half - 5, -2.4], [half - 5, -0.5], [-half, -0.5]]
+      : [[-half, 0.6], [half, 0.6], [half, -0.6], [-half, -0.6]];
+    const trace = { x: [], y: [], mode: "none", fill: "toself", fillcolor: "--field", hoverinfo: "skip", showlegend: false, line: { simplify: false } };
+    for (let k = 0; k < x.length; k++) {
+      const [dx, dy] = [u[k] / perX, (isLog ? v[k] / y[k] / Math.LN10 : v[k]) / perY];
+      const speed = Math.hypot(dx, dy);
+      if (!(speed > 0 && speed < Infinity) || (k % columns) % stride || Math.floor(k / columns) % stride) continue;
+      for (const [along, across] of outline) {
+        const rise = ((along * dy + across * dx) / speed) * perY;
+        trace.x.push(x[k] + ((along * dx - across * dy) / speed) * perX);
+        trace.y.push(isLog ? y[k] * 10 ** rise : y[k] + rise);
+      }
+      trace.x.push(null);
+      trace.y.push(null);
+    }
+    return trace;
+  }
+
+  function watch(name, box) {
+    box.isWatched = true;
+    let size = `${box.clientWidth} ${box.clientHeight}`;
+    new ResizeObserver(() => {
+      const [before, now] = [size, (size = `${box.clientWidth} ${box.clientHeight}`)];
+      if (before !== now && plots.get(name)?.figure.data.some((trace) => trace.meta?.field)) lab.redraw(name);
+    }).observe(box);
+    lab.emit("mounted", name);
+  }
+
+  lab.holdAxes = (isOn) => {
+    document.body.classList.toggle("holding", isOn);
+    for (const [name, plot] of plots) {
+      const shown = lab.graph(name)?._fullLayout ?? {};
+      plot.held = isOn ? Object.fromEntries(AXES.filter((axis) => shown[axis]).map((axis) => [axis, [...shown[axis].range]])) : {};
+      // A caption that grows by a line must not squeeze the plot under the user's eyes.
+      Object.assign(lab.box(name).style, isOn ? { height: `${lab.box(name).clientHeight}px`, flex: "none" } : { height: "", flex: "" });
+    }
+  };
+
+  lab.heldWindow = () => {
+    const keys = new URLSearchParams();
+    for (const { figure, held } of plots.values()) {
+      for (const [letter, key] of Object.entries(figure.layout.meta?.window ?? {})) {
+        if (held[`${letter}axis`]) keys.set(key, held[`${letter}axis`].join(","));
+      }
+    }
+    return keys.toString();
+  };
+
+  lab.listen("page", () => plots.clear());
+  lab.listen("style", () => [...plots.keys()].forEach(lab.redraw));
+})();

@@ -1,0 +1,1 @@
+"""Everything that knows about Dash, Plotly or HTTP. See docs/architecture.md."""

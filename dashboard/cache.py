@@ -1,0 +1,77 @@
+"""Finished replies, kept by Flask-Caching under a key that names the code and the scenario."""
+
+import hashlib
+import threading
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+from weakref import WeakValueDictionary
+
+from cachetools import LRUCache
+from flask import Flask
+from flask_caching import Cache
+from flask_caching.backends.base import BaseCache
+
+import models
+from dashboard.settings import Settings
+
+
+def code_version() -> str:
+    """A digest of all that a reply depends on, so that no release reads another's entries."""
+    digest = hashlib.sha256(f"{version('numpy')} {version('scipy')}".encode())
+    for package in (Path(models.__file__).parent, Path(__file__).parent):
+        for path in sorted(package.rglob("*")):
+            if path.suffix in (".py", ".toml", ".csv"):
+                digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+class MemoryCache(BaseCache):
+    """Bounded in bytes. The stock SimpleCache counts entries, and ours differ a hundredfold."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__()
+        self._entries: LRUCache[str, bytes] = LRUCache(
+            size, getsizeof=lambda value: len(value) + 300
+        )
+        self._lock = threading.Lock()
+
+    @classmethod
+    def factory(cls, app: Flask, config: dict[str, Any], args: Any, kwargs: Any) -> "MemoryCache":
+        return cls(config["CACHE_BYTES"])
+
+    def get(self, key: str) -> bytes | None:
+        with self._lock:
+            return self._entries.get(key)
+
+    def set(self, key: str, value: bytes, timeout: Any = None) -> bool:
+        if len(value) > self._entries.maxsize / 4:
+            return False
+        with self._lock:
+            self._entries[key] = value
+        return True
+
+
+class Replies:
+    def __init__(self, server: Flask, settings: Settings) -> None:
+        config = {
+            "CACHE_TYPE": f"{__name__}.MemoryCache",
+            "CACHE_BYTES": settings.cache_megabytes * 2**20,
+        }
+        self._cache = Cache(server, config=config, with_jinja2_ext=False).cache
+        self._version = code_version()
+        self._turns: WeakValueDictionary[str, Any] = WeakValueDictionary()
+        self._turns_lock = threading.Lock()
+
+    def fetch(self, name: str, compute: Callable[[], bytes]) -> bytes:
+        """The reply called `name`. Threads that ask for it together compute it once."""
+        key = f"{self._version}:{hashlib.sha256(name.encode(errors='replace')).hexdigest()}"
+        with self._turns_lock:
+            turn = self._turns.setdefault(key, threading.Lock())
+        with turn:
+            reply: bytes | None = self._cache.get(key)
+            if reply is None:
+                reply = compute()
+                self._cache.set(key, reply)
+        return reply

@@ -1,0 +1,1 @@
+"""Results in, figures out: plain dicts, with no numerics and no Dash."""

@@ -1,0 +1,154 @@
+"""`/phase`: the vector field, nullclines and equilibria, with orbits from wherever one clicks."""
+
+from collections.abc import Sequence
+
+from dashboard import captions, controls, phase_space, runs, words
+from dashboard.figures import portrait, series
+from dashboard.figures.canvas import Figure
+from dashboard.html import Html, join, remark, sentences, warnings
+from dashboard.page import Page, View, card, group, readout
+from dashboard.scenario import Scenario
+from models.analysis import phase_line
+from models.analysis.equilibria import Equilibrium, find_equilibria
+from models.analysis.nullclines import find_nullclines
+from models.analysis.summary import summarize
+from models.analysis.window import landmarks
+from models.field import Field
+from models.integrate.run import Run
+from models.integrate.simulate import trajectory
+from models.values import Array
+
+_MOST_MARKERS = 300
+
+
+def view(scenario: Scenario) -> View:
+    model, moving = scenario.model, Field.of(scenario.model)
+    field = moving if moving.autonomous else moving.at_time(scenario.moment)
+    solved, marks = runs.all_runs(scenario), landmarks(model)
+    box = phase_space.window(scenario, solved[:1], marks)
+    found = find_equilibria(field, box, model.species)
+    trajectories = [trajectory(model, run) for run in solved]
+    summary = summarize(moving, solved[0])
+    figure, notes = (
+        _line(scenario, field, box, found)
+        if field.n == 1
+        else _plane(scenario, field, box, found, solved)
+    )
+    caption = join(
+        sentences(captions.census(found), _outside(marks, box) if moving.autonomous else ""),
+        warnings(found.doubt, _caveat(scenario, moving)),
+        remark("Click to add a start, drag to pan, scroll to zoom.", notes),
+    )
+    return View(
+        figures={
+            "portrait": figure,
+            "course": series.time_series(model, scenario.t_end, trajectories, None, scenario.log),
+        },
+        html={
+            "portrait-tools": _tools(scenario, moving),
+            "portrait-caption": caption,
+            "course-caption": join(
+                sentences(captions.behavior(model, trajectories[0], summary)),
+                captions.cautions(scenario, trajectories, summary),
+            ),
+            "equilibria": captions.equilibrium_table(model, found),
+        },
+    )
+
+
+def _plane(
+    scenario: Scenario, field: Field, box: Array, found: Sequence[Equilibrium], solved: list[Run]
+) -> tuple[Figure, str]:
+    model, axes = scenario.model, scenario.shown()
+    box = box[list(axes)]
+    flat = field if axes == (0, 1) and field.n == 2 else field.sliced(axes, scenario.all_starts[0])
+    drawn = phase_space.orbits(solved, axes, box)
+    ghost = (
+        phase_space.orbits([runs.main_run(scenario.pinned)], axes, box)[0]
+        if scenario.pinned
+        else None
+    )
+    traces = [
+        phase_space.arrows(flat, box),
+        *(
+            portrait.nullcline_trace(model, i, find_nullclines(flat, box, k), box)
+            for k, i in enumerate(axes)
+        ),
+        *portrait.orbit_traces(drawn, axes, box, ghost),
+        *portrait.plane_equilibria(found[:_MOST_MARKERS], axes),
+    ]
+    return portrait.plane(
+        model, axes, box, traces, **phase_space.gestures(scenario, axes, wheel=True)
+    ), phase_space.cut_short(solved, drawn)
+
+
+def _line(
+    scenario: Scenario, field: Field, box: Array, found: Sequence[Equilibrium]
+) -> tuple[Figure, str]:
+    x, rates = phase_line.growth(field, box[0])
+    flow = phase_line.flow(field, box[0], [each.point[0] for each in found])
+    figure = portrait.growth_curve(
+        scenario.model, x, rates, found, flow, [start[0] for start in scenario.all_starts]
+    )
+    figure["layout"] |= phase_space.gestures(scenario, [0], wheel=True)
+    return figure, "The population grows where the curve is above the line."
+
+
+def _outside(marks: Array, box: Array) -> str:
+    beyond = marks[:, ((marks < box[:, :1]) | (marks > box[:, 1:])).any(axis=0)]
+    if not 0 < beyond.shape[1] <= 2:
+        return "More lie outside it." if beyond.size else ""
+    places = words.listing([words.point(point) for point in beyond.T])
+    return (
+        "Outside it,"
+        f" {'there is an equilibrium' if beyond.shape[1] == 1 else 'there are equilibria'} at"
+        f" {places}."
+    )
+
+
+def _caveat(scenario: Scenario, field: Field) -> str:
+    """What the picture is, where it is not the whole of an unchanging phase space."""
+    model, axes = scenario.model, scenario.shown()
+    parts = []
+    if held := [
+        words.assignment(name, x)
+        for i, (name, x) in enumerate(model.start.items())
+        if i not in axes
+    ]:
+        parts.append(
+            f"Arrows and nullclines are a slice at {words.listing(held)}, the start. Orbits and "
+            "equilibria are projected onto it, so they need not follow the arrows."
+        )
+    if not field.autonomous:
+        parts.append(
+            "The equations depend on time. This is a snapshot at t ="
+            f" {words.number(scenario.moment)}: its equilibria are those of that moment alone, and"
+            " orbits need not follow it."
+        )
+    return " ".join(parts)
+
+
+def _tools(scenario: Scenario, field: Field) -> Html:
+    moment = (
+        None
+        if field.autonomous
+        else controls.slider("at", scenario.moment, (0, scenario.t_end), "Snapshot at t")
+    )
+    return join(moment, phase_space.axes_choice(scenario, (2,)), phase_space.start_tools(scenario))
+
+
+PAGE = Page(
+    name="phase",
+    path="/phase",
+    title="Phase plane",
+    layout=group(
+        "page",
+        group(
+            "row full",
+            card("portrait", "Phase portrait", "lead wide"),
+            group("column", card("course", "Over time", "small")),
+        ),
+        readout("equilibria", "Equilibria"),
+    ),
+    view=view,
+)

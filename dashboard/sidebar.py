@@ -1,0 +1,179 @@
+"""The side panel that all pages share: model, equations, values and solver."""
+
+import math
+from functools import lru_cache
+
+from dashboard import controls, options, words
+from dashboard.html import Html, join, tag
+from dashboard.scenario import Scenario
+from dashboard.typeset import typeset
+from models import CATALOG, Model
+from models.analysis.window import default_span, round_up
+from models.catalog import GROUPS
+from models.integrate.methods import FIXED_STEP
+from models.language.printing import as_symbol
+from models.model import Preset, Quantity
+
+_VALUES = "p.* start.* starts t method step log window.*"
+_OF_THE_MODEL = f"{_VALUES} preset axes at pin.*"
+
+
+def sidebar(scenario: Scenario) -> Html:
+    model, original = scenario.model, scenario.original
+    parameters = [
+        _slider(f"p.{name}", name, value, model.about.quantity(name), original.parameters[name])
+        for name, value in model.parameters.items()
+    ]
+    starts = [
+        _slider(f"start.{name}", name, value, model.about.quantity(name), original.start[name], i)
+        for i, (name, value) in enumerate(model.start.items())
+    ]
+    return join(
+        tag("section.choice", _model_choice(scenario.source), _case_choice(scenario)),
+        tag("section.model", typeset(model.equations), tag("p.remark", model.about.summary)),
+        tag("section.values", tag("h2", "Parameters"), parameters)
+        if parameters
+        else tag("section.values"),
+        tag("section.values", tag("h2", "Start"), starts, _span(scenario)),
+        tag("section", _added_starts(scenario), _solver(scenario)),
+    )
+
+
+@lru_cache(maxsize=64)
+def _model_choice(source: str) -> Html:
+    def members(group: str) -> Html:
+        found = [
+            (name, model.about.title)
+            for name, model in CATALOG.items()
+            if model.about.group == group
+        ]
+        return controls.choices(found, source)
+
+    return controls.select(
+        "model",
+        "Model",
+        [tag("optgroup", members(group), label=group) for group in GROUPS],
+        _OF_THE_MODEL,
+    )
+
+
+@lru_cache(maxsize=64)
+def _cases(original: Model) -> dict[str, Scenario]:
+    fresh = Scenario.of("", original)
+    return {"": fresh} | {
+        name: fresh.with_preset(preset) for name, preset in original.about.presets.items()
+    }
+
+
+def _case_choice(scenario: Scenario) -> Html:
+    presets = {"": Preset("Default"), **scenario.original.about.presets}
+
+    def likeness(name: str) -> tuple[bool, ...]:
+        case = _cases(scenario.original)[name]
+        return tuple(
+            getattr(case, part) == getattr(scenario, part)
+            for part in ("model", "method", "starts", "t_end", "window")
+        )
+
+    chosen = max(presets, key=likeness)
+    is_changed = not likeness(chosen)[0]
+    cases = controls.choices(
+        ((name, preset.title) for name, preset in presets.items()), "?" if is_changed else chosen
+    )
+    own = tag("option", "Your values", selected=is_changed, disabled=True, hidden=True)
+    return controls.select("preset", "Case", [own, cases], _VALUES)
+
+
+@lru_cache(maxsize=512)  # a drag changes one slider; the others are as they were
+def _slider(
+    key: str, name: str, value: float, quantity: Quantity, original: float, color: int | None = None
+) -> Html:
+    heading = join(
+        tag("span.symbol", controls.symbol(name)),
+        tag("span.meaning", quantity.meaning, " ", tag("span.unit", quantity.unit)),
+    )
+    label = f"{as_symbol(name)}{'' if color is None else ' at the start'}"
+    label += f", {quantity.meaning}" if quantity.meaning else ""
+    return controls.slider(
+        key, value, quantity.range or range_around(original), label, heading, color
+    )
+
+
+def range_around(value: float) -> tuple[float, float]:
+    """A slider's range for a value that comes without one."""
+    if 1e-100 < value < 1e-3:
+        decade = 10.0 ** round(math.log10(value))
+        return decade / 100, decade * 100
+    reach = round_up(2.5 * abs(value)) if abs(value) > 1e-100 else 1.0
+    return -reach if value < 0 else 0.0, reach
+
+
+def parameter_range(scenario: Scenario, name: str) -> tuple[float, float]:
+    return scenario.model.about.quantity(name).range or range_around(
+        scenario.original.parameters[name]
+    )
+
+
+def _span(scenario: Scenario) -> Html:
+    usual, unit = default_span(scenario.original), scenario.model.about.time_unit
+    heading = join(
+        tag("span.symbol", controls.symbol("t")),
+        tag("span.meaning", "Time span ", tag("span.unit", unit)),
+    )
+    return controls.slider("t", scenario.t_end, (usual / 10, usual * 20), "Time span", heading)
+
+
+@lru_cache(maxsize=64)
+def _start_form(species: tuple[str, ...]) -> Html:
+    boxes = (
+        tag(
+            "label",
+            controls.symbol(name),
+            tag(
+                "input.box",
+                type="text",
+                name=name,
+                required=True,
+                autocomplete="off",
+                aria_label=f"{as_symbol(name)} of a new start",
+            ),
+        )
+        for name in species
+    )
+    return tag("form.add", boxes, tag("button", "Add"), data_append="starts")
+
+
+def _added_starts(scenario: Scenario) -> Html:
+    def entry(k: int) -> Html:
+        rest = scenario.starts[:k] + scenario.starts[k + 1 :]
+        text = words.point(scenario.starts[k], 6)
+        return tag(
+            "li",
+            text,
+            controls.button(
+                "×", {"starts": options.write(rest) or None}, aria_label=f"Remove the start {text}"
+            ),
+        )
+
+    count = len(scenario.starts)
+    return controls.folded(
+        "starts",
+        ["More starts", tag("span.state", str(count) if count else "")],
+        tag("ul.starts", map(entry, range(count))),
+        _start_form(scenario.model.species),
+        controls.problem_slot("starts"),
+    )
+
+
+def _solver(scenario: Scenario) -> Html:
+    methods = {"auto": "Automatic"} | {name: method.title for name, method in FIXED_STEP.items()}
+    step = scenario.fixed_step
+    state = methods[scenario.method] + (f", step {words.number(step)}" if step else "")
+    return controls.folded(
+        "solver",
+        ["Solver", tag("span.state", state)],
+        controls.select("method", "Method", controls.choices(methods.items(), scenario.method)),
+        controls.labeled_box("step", step, "Step")
+        if step
+        else tag("p.remark", "It chooses its own steps, for about seven correct digits."),
+    )
