@@ -18,17 +18,21 @@ window.dash_clientside = { ...window.dash_clientside, lab: lab.on };
     }
 
     ask(request) {
+      this.cancel();
       this.wanted = request;
       this.send();
     }
 
+    // A later stage of the old view is of no use now, and must not keep the new one waiting.
     cancel() {
       this.wanted = null;
+      if (this.sent?.stage) this.stopper.abort();
     }
 
     send() {
       if (this.sent || this.timer || !this.wanted) return;
       [this.sent, this.wanted] = [{ ...this.wanted, id: `${++serial}` }, null];
+      this.stopper = new AbortController();
       waiting.set(this.sent.id, this);
       dash_clientside.set_props(`${this.name}-request`, { data: this.sent });
     }
@@ -77,15 +81,17 @@ window.dash_clientside = { ...window.dash_clientside, lab: lab.on };
   const plainFetch = window.fetch;
   window.fetch = async (url, options) => {
     if (!String(url).includes("_dash-update-component")) return plainFetch(url, options);
-    const id = JSON.parse(options.body).inputs[0].value?.id;
+    const gate = waiting.get(JSON.parse(options.body).inputs[0].value?.id);
+    const stopped = gate?.stopper.signal ?? new AbortController().signal;
     try {
-      const response = await plainFetch(url, { ...options, signal: AbortSignal.timeout(PATIENCE) });
+      const response = await plainFetch(url, { ...options, signal: AbortSignal.any([stopped, AbortSignal.timeout(PATIENCE)]) });
       if (response.status === 200) return new Response(await response.text(), response);
     } catch {
       // handled below, as for an error status
     }
     lab.remember();
-    waiting.get(id)?.retry("The server cannot be reached. Your changes are kept; trying again…");
+    if (stopped.aborted) setTimeout(() => (gate.settle(), gate.send()));
+    else gate?.retry("The server cannot be reached. Your changes are kept; trying again…");
     return new Response(null, { status: 204 }); // Dash's "no update"
   };
 })();

@@ -3,7 +3,7 @@
 (() => {
   const LONGEST_QUERY = 2000; // longer ones go after the #, which servers and proxies never see
   const gates = {};
-  let layouts, accepted; // `accepted` is the last query that the server took
+  let layouts, nextStage, accepted; // `accepted` is the last query that the server took
   let isNewEntry = false; // whether the next address is a step that Back can undo
 
   const links = () => [...document.querySelectorAll("a[data-page]")];
@@ -36,6 +36,7 @@
     const gate = (gates[lab.page] ??= new lab.Gate(lab.page, onReply));
     typed ??= gate.wanted?.typed ?? null;
     document.body.classList.add("waiting");
+    clearTimeout(nextStage);
     gate.ask({ page: lab.page, query: lab.query, hold: lab.heldWindow(), strict: !!typed, typed });
   };
 
@@ -60,12 +61,24 @@
     if (request.typed) lab.reject(request.typed, null);
     const problems = reply.view?.error ? [...reply.problems, { key: "", message: reply.view.error }] : reply.problems;
     if (problems.length) lab.showProblems(problems);
+    if (request.stage && !isNewest) return;
+    showProgress(reply.view?.progress);
     if (!reply.view) return;
     accepted = reply.query;
     if (isNewest) lab.query = accepted;
     lab.remember();
     lab.show(reply.view, isNewest);
-    if (isNewest) lab.emit("settled", reply.view);
+    if (!isNewest) return;
+    lab.emit("settled", reply.view);
+    if (!reply.view.progress) return;
+    const next = { ...request, query: accepted, strict: false, typed: null, stage: (request.stage ?? 0) + 1 };
+    nextStage = setTimeout(() => gates[lab.page].ask(next), request.stage ? 0 : lab.dragged ? 400 : 120);
+  }
+
+  function showProgress(progress) {
+    const notice = document.getElementById("progress");
+    notice.hidden = !document.body.classList.toggle("working", !!progress);
+    if (progress) [notice.firstChild.textContent, notice.lastChild.value] = [`${progress.task}…`, progress.share];
   }
 
   function refuse({ typed, query }, message, isNewest) {
@@ -84,6 +97,7 @@
     lab.showProblems([]);
     if (lab.page !== current.dataset.page) {
       gates[lab.page]?.cancel();
+      showProgress(null);
       lab.page = document.body.dataset.page = current.dataset.page;
       document.title = `${current.textContent} · Predator–Prey Lab`;
       for (const a of links()) a.ariaCurrent = a === current ? "page" : null;

@@ -20,7 +20,7 @@
     if (element === lab.dragged || element.matches(".problem")) return;
     const isInput = element.matches("input, select, textarea");
     const [value, checked] = [fresh.value, fresh.checked];
-    const isOwn = (name) => (name === "open" && element.matches("details")) || name === "aria-invalid";
+    const isOwn = (name) => (name === "open" && element.matches("details")) || name === "aria-invalid" || name === "aria-pressed";
     for (const { name } of [...element.attributes]) if (!fresh.hasAttribute(name) && !isOwn(name)) element.removeAttribute(name);
     for (const { name, value } of fresh.attributes) {
       if (element.getAttribute(name) !== value && !isOwn(name)) element.setAttribute(name, value);

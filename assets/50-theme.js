@@ -55,6 +55,7 @@
     automargin: true,
     ticklabelstandoff: 3,
     showline: false,
+    ticks: "",
     ...(axis.type === "log" && Math.abs(axis.range?.[1] - axis.range?.[0]) < 7 && { dtick: Math.abs(axis.range[1] - axis.range[0]) < 2.2 ? "D2" : 1, minorloglabels: "complete" }),
     ...axis,
     title: { standoff: 6, font: { size: 13 }, ...axis.title },

@@ -49,25 +49,26 @@
 
   // All arrows as one filled outline, sized in pixels: the quickest form for Plotly to draw.
   function arrows(field, layout, box) {
-    const [x, y, u, v] = [field.x, field.y, field.u, field.v].map(lab.unpack);
-    const [rows, columns] = field.shape;
-    const isLog = layout.yaxis.type === "log";
+    const [u, v] = [field.u, field.v].map(lab.unpack);
+    const [[rows, columns], [[left, right], [bottom, top]]] = [field.shape, field.box];
     const [width, height] = [box.clientWidth - MARGIN.x, box.clientHeight - MARGIN.y].map((size) => Math.max(size, 50));
     const [perX, perY] = [[layout.xaxis, width], [layout.yaxis, height]].map(([{ range }, size]) => (range[1] - range[0]) / size);
-    const stride = Math.min(width / columns, height / rows) < 15 ? 2 : 1;
-    const half = Math.min(10, 0.36 * stride * Math.min(width / columns, height / rows));
+    const [across, up] = [width / columns, height / rows].map((cell) => Math.max(2, Math.round(25 / cell)));
+    const half = Math.min(10, 0.38 * Math.min((across * width) / columns, (up * height) / rows));
     const outline = field.heads
       ? [[-half, 0.5], [half - 5, 0.5], [half - 5, 2.4], [half, 0], [half - 5, -2.4], [half - 5, -0.5], [-half, -0.5]]
       : [[-half, 0.6], [half, 0.6], [half, -0.6], [-half, -0.6]];
-    const trace = { x: [], y: [], mode: "none", fill: "toself", fillcolor: "--field", hoverinfo: "skip", showlegend: false, line: { simplify: false } };
-    for (let k = 0; k < x.length; k++) {
-      const [dx, dy] = [u[k] / perX, (isLog ? v[k] / y[k] / Math.LN10 : v[k]) / perY];
+    const trace = { x: [], y: [], mode: "none", fill: "toself", fillcolor: "--field", hoverinfo: "skip", showlegend: false };
+    for (let k = 0; field.visible && k < u.length; k++) {
+      const [row, column] = [Math.floor(k / columns), k % columns];
+      const [dx, dy] = [u[k] / perX, v[k] / perY];
       const speed = Math.hypot(dx, dy);
-      if (!(speed > 0 && speed < Infinity) || (k % columns) % stride || Math.floor(k / columns) % stride) continue;
-      for (const [along, across] of outline) {
-        const rise = ((along * dy + across * dx) / speed) * perY;
-        trace.x.push(x[k] + ((along * dx - across * dy) / speed) * perX);
-        trace.y.push(isLog ? y[k] * 10 ** rise : y[k] + rise);
+      if (!(speed > 0 && speed < Infinity) || column % across !== (across + 1) >> 1 || row % up !== (up + 1) >> 1) continue;
+      const [x, y] = [left + ((right - left) * column) / (columns - 1), bottom + ((top - bottom) * row) / (rows - 1)];
+      for (const [along, aside] of outline) {
+        const level = y + ((along * dy + aside * dx) / speed) * perY;
+        trace.x.push(x + ((along * dx - aside * dy) / speed) * perX);
+        trace.y.push(layout.yaxis.type === "log" ? 10 ** level : level);
       }
       trace.x.push(null);
       trace.y.push(null);

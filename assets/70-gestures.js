@@ -83,6 +83,21 @@
     plot.figure.layout.meta?.window ? lab.edit({ "window.*": null }) : lab.redraw(name);
   }
 
+  // Names the colored cell under the pointer. Plotly would need a text for every cell to do so.
+  function nameCell(name, tip, { target, clientX, clientY, buttons }) {
+    const cells = lab.plots.get(name)?.figure.data.find((trace) => trace.meta?.names);
+    const area = target.closest(".nsewdrag")?.getBoundingClientRect();
+    tip.hidden = !cells || !area || buttons > 0 || !!lab.box(name).querySelector(".hovertext");
+    if (tip.hidden) return;
+    const { xaxis, yaxis } = lab.graph(name)._fullLayout;
+    const nearest = (ticks, value) => ticks.reduce((best, tick, k) => (Math.abs(tick - value) < Math.abs(ticks[best] - value) ? k : best), 0);
+    const [column, row] = [nearest(cells.x, xaxis.p2c(clientX - area.left)), nearest(cells.y, yaxis.p2c(clientY - area.top))];
+    tip.textContent = cells.meta.names[(cells.meta.labels ??= lab.unpack(cells.z))[row * cells.x.length + column]];
+    tip.hidden = !tip.textContent;
+    const place = lab.box(name).getBoundingClientRect();
+    Object.assign(tip.style, { left: `${Math.min(clientX - place.left, place.width - 200)}px`, top: `${clientY - place.top}px` });
+  }
+
   lab.listen("mounted", (name) => {
     const box = lab.box(name);
     const tools = Object.assign(document.createElement("div"), { className: "zoom" });
@@ -93,7 +108,10 @@
     ]) {
       tools.append(Object.assign(document.createElement("button"), { textContent: text, ariaLabel: label, title: label, onclick }));
     }
-    box.append(tools);
+    const tip = Object.assign(document.createElement("div"), { className: "tip", hidden: true });
+    box.append(tools, tip);
+    box.addEventListener("pointermove", (event) => nameCell(name, tip, event));
+    box.addEventListener("pointerleave", () => (tip.hidden = true));
     tools.addEventListener("keydown", (event) => {
       const shift = { ArrowLeft: [-0.15, 0], ArrowRight: [0.15, 0], ArrowUp: [0, 0.15], ArrowDown: [0, -0.15] }[event.key];
       if (!shift) return;
@@ -114,6 +132,6 @@
     const [name, plot, hover] = triggered();
     const point = hover?.points?.[0];
     const track = point && plot && lab.graph(name).data[point.curveNumber]?.meta?.track;
-    lab.markTime(track ? point[track] : null, name);
+    if (!lab.isPlaying) lab.markTime(track ? point[track] : null, name);
   };
 })();

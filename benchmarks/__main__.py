@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-GROUPS = ("solvers", "pages")
+GROUPS = ("solvers", "pages", "basins")
 
 
 def main(names: list[str]) -> int:

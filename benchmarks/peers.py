@@ -55,3 +55,17 @@ def tolerance_for(solver: Callable[[float], Array], wanted: float = ERROR) -> fl
     return next(
         float(rtol) for rtol in 10 ** np.arange(-6, -13.5, -0.1) if error(solver(rtol)) <= wanted
     )
+
+
+def quota_fate(start: Array) -> bool:
+    """Whether halibut under a quota reach their stable node from `start`."""
+
+    def quota(t: float, state: Any) -> list[float]:
+        x, y = state
+        return [x * (-1 - x + y) - 0.045, y * (4 - 2 * y - 8 * x)]
+
+    def lost(t: float, state: Any) -> float:
+        return state[0]
+
+    lost.terminal = True  # type: ignore[attr-defined]
+    return solve_ivp(quota, (0, 50), start, events=lost, rtol=1e-6, atol=1e-9).status == 0

@@ -224,6 +224,9 @@ def equilibrium_table(model: Model, found: Sequence[Equilibrium]) -> Html:
         [_kind_cell(each), _state_cell(each), _matrix(each.jacobian), _eigenvalues(each)]
         for each in listed
     ]
+    if len(model.species) == 2:
+        headers.append("Eigenvectors")
+        rows = [[*row, _eigenvectors(each)] for row, each in zip(rows, listed, strict=True)]
     rest = f"{len(found) - len(listed):,} more are not listed." if len(listed) < len(found) else ""
     return join(table("Equilibria", headers, rows), remark(rest))
 
@@ -263,3 +266,19 @@ def _matrix(matrix: Array) -> Html:
 def _eigenvalues(each: Equilibrium) -> Html:
     values = [complex(value) for value in each.eigenvalues if not value.imag < 0]
     return join(tag("span.line", words.complex_number(value, both=True)) for value in values)
+
+
+def _eigenvectors(each: Equilibrium) -> Html:
+    if each.eigenvalues.imag.any() or not np.isfinite(each.eigenvalues).all():
+        return join("–")
+    lines = []
+    for value, (dx, dy) in zip(each.eigenvalues, each.eigenvectors.real.T, strict=True):
+        role = ", unstable manifold" if value > 0 else ", stable manifold"
+        slope = f"slope {words.number(dy / dx, 7)}" if dx else "vertical"
+        lines.append(
+            tag(
+                "span.line",
+                f"{words.point((dx, dy), 3)}: {slope}{role if each.kind == 'saddle' else ''}",
+            )
+        )
+    return join(lines)

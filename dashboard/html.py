@@ -14,6 +14,8 @@ class Html(str):
     __slots__ = ()
 
 
+EMPTY = Html()
+
 Content = str | None | Iterable["Content"]
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
-from dashboard.scenario import MOST_STARTS, Scenario, State
+from dashboard.scenario import LAYERS, MOST_STARTS, Scenario, State
 from models import InputError
 from models.errors import positive, quoted, unknown
 from models.integrate.methods import FIXED_STEP
@@ -104,6 +104,8 @@ def _axes(text: str, scenario: Scenario) -> tuple[str, ...]:
     names = tuple(
         one_of("species", scenario.model.species)(name, scenario) for name in text.split(",")
     )
+    if len(scenario.model.species) < 3:
+        raise InputError("Axes can be chosen only for three or more species.")
     if len(names) not in (2, 3) or len(set(names)) < len(names):
         raise InputError("Choose two or three different species for the axes.")
     return names
@@ -116,5 +118,6 @@ OPTIONS = {
     "step": Option("step", above_zero("The step")),
     "log": Option("log", switch),
     "axes": Option("axes", _axes),
+    "show": Option("layers", some_of("layer", LAYERS)),
     "at": Option("moment", between("The moment", 0, _LARGEST)),
 }

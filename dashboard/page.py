@@ -29,11 +29,22 @@ _CONFIG: Any = {
 
 
 @dataclass(frozen=True)
+class Progress:
+    share: float
+    task: str  # what the next stage will do
+
+
+@dataclass(frozen=True)
 class View:
-    """What to show. A figure of None hides its card."""
+    """What to show. A figure of None hides its card.
+
+    A view with `progress` is provisional, and the browser asks for the next stage of it. Every
+    stage is a whole view that depends on the scenario alone, so any worker can make any stage.
+    """
 
     figures: Mapping[str, Figure | None] = field(default_factory=dict)
     html: Mapping[str, Html] = field(default_factory=dict)
+    progress: Progress | None = None
 
 
 @dataclass(frozen=True)
@@ -42,7 +53,7 @@ class Page:
     path: str
     title: str
     layout: html.Div
-    view: Callable[[Scenario], View]
+    view: Callable[[Scenario, int], View]  # of a scenario, at a stage
 
 
 def slot(name: str, kind: str = "") -> html.Div:
@@ -50,7 +61,7 @@ def slot(name: str, kind: str = "") -> html.Div:
 
 
 def card(name: str, title: str, kind: str = "") -> html.Section:
-    """A plot, with slots `<name>-tools` above it and `<name>-caption` below."""
+    """A plot, with slots `<name>-tools` and `<name>-choices` above it and `<name>-caption` below."""
     graph = dcc.Graph(
         id={"plot": name},
         figure=_BLANK,
@@ -62,6 +73,7 @@ def card(name: str, title: str, kind: str = "") -> html.Section:
     return html.Section(
         [
             html.Header([html.H2(title), slot(f"{name}-tools", "tools")]),
+            slot(f"{name}-choices", "chips"),
             slot(f"{name}-legend", "legend"),
             html.Div(graph, className="plot", **_data(plot=name)),
             slot(f"{name}-caption", "caption"),

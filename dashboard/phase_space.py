@@ -17,7 +17,7 @@ from models.field import Field
 from models.integrate.run import Run
 from models.values import Array
 
-_ARROWS = (23, 17)  # across and up
+_LATTICE = (47, 35)  # across and up; arrows stand at every other point
 _POINTS = 24_000  # in all orbits together
 
 
@@ -31,6 +31,12 @@ def window(scenario: Scenario, orbits: Sequence[Run], marks: Array) -> Array:
     for i, name in enumerate(scenario.model.species):
         box[i] = scenario.window.get(name) or canvas.padded(box[i])
     return box
+
+
+def without_margin(field: Field, box: Array) -> Array:
+    """`box` without the sliver of negative populations that only makes the axes visible."""
+    is_sliver = (box < 0) & (-box < 0.03 * np.diff(box)) & ~np.array(field.signed)[:, None]
+    return np.where(is_sliver, 0.0, box)
 
 
 def snug(runs: Sequence[Run], axes: Sequence[int], box: Array) -> Array:
@@ -53,18 +59,13 @@ def cut_short(runs: Sequence[Run], drawn: Sequence[Orbit]) -> str:
     return f"A long orbit is drawn only up to t = {words.number(min(ends), 3)}." if ends else ""
 
 
-def arrow_grid(box: Array) -> Array:
+def lattice(box: Array) -> Array:
     """Shape (2, rows, columns)."""
-    ticks = (
-        low + (high - low) * (np.arange(n) + 0.5) / n
-        for (low, high), n in zip(box, _ARROWS, strict=True)
+    return np.array(
+        np.meshgrid(
+            *(np.linspace(low, high, n) for (low, high), n in zip(box, _LATTICE, strict=True))
+        )
     )
-    return np.array(np.meshgrid(*ticks))
-
-
-def arrows(field: Field, box: Array) -> canvas.Trace:
-    grid = arrow_grid(box)
-    return canvas.direction_field(grid, field(grid))
 
 
 def gestures(scenario: Scenario, axes: Sequence[int], wheel: bool = False) -> dict[str, Any]:
@@ -96,3 +97,7 @@ def axes_choice(scenario: Scenario, sizes: Sequence[int]) -> Html:
         for group in dict.fromkeys([*groups, current])
     ]
     return controls.select("axes", "Axes", controls.choices(options, ",".join(current)))
+
+
+def play_button() -> Html:
+    return controls.action("play", "Play", aria_pressed="false", title="Set the plots in motion")

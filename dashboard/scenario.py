@@ -12,6 +12,17 @@ from models.values import Frozen
 DEFAULT_MODEL = "lotka-volterra"
 MOST_STARTS = 24
 
+LAYERS = {
+    "field": "Arrows",
+    "nullclines": "Nullclines",
+    "manifolds": "Manifolds",
+    "cycles": "Cycles",
+    "basins": "Basins",
+    "conserved": "Conserved",
+    "trace": "Trace–det",
+    "scaled": "Scaled",
+}
+
 State = tuple[float, ...]
 
 
@@ -28,6 +39,7 @@ class Scenario:
     window: Frozen[tuple[float, float]] = field(default_factory=Frozen)  # as far as it was set
     axes: tuple[str, ...] = ()  # the species that a phase view shows, if chosen
     moment: float = 0.0  # at which a field that depends on time is drawn
+    layers: tuple[str, ...] = ("field", "nullclines", "trace")
     pinned: Scenario | None = None
 
     @staticmethod

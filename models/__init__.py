@@ -1,7 +1,12 @@
 """The mathematics of Predator–Prey Lab. Only the names exported here are a stable interface."""
 
+from models.analysis.basins import basins
+from models.analysis.conserved import conserved_quantity
+from models.analysis.cycles import cycles
 from models.analysis.equilibria import equilibria
+from models.analysis.manifolds import manifolds
 from models.analysis.nullclines import nullclines
+from models.analysis.scaling import scaled_form
 from models.catalog import CATALOG
 from models.errors import InputError
 from models.files import read_model
@@ -12,9 +17,14 @@ __all__ = [
     "CATALOG",
     "InputError",
     "Model",
+    "basins",
+    "conserved_quantity",
+    "cycles",
     "equilibria",
+    "manifolds",
     "nullclines",
     "parse",
     "read_model",
+    "scaled_form",
     "simulate",
 ]

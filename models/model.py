@@ -35,6 +35,15 @@ class Preset:
 
 
 @dataclass(frozen=True)
+class Scaling:
+    """A dimensionless form. Units and parameters are formulas in the model's own parameters."""
+
+    equations: str  # its species are in the same order
+    units: Frozen[str]  # of each species, and of "t"
+    parameters: Frozen[str]
+
+
+@dataclass(frozen=True)
 class About:
     title: str = "Your equations"
     group: str = ""
@@ -43,6 +52,7 @@ class About:
     t_end: float | None = None
     quantities: Frozen[Quantity] = field(default_factory=Frozen)
     presets: Frozen[Preset] = field(default_factory=Frozen)
+    scaling: Scaling | None = None
 
     def quantity(self, name: str) -> Quantity:
         return self.quantities.get(name, Quantity())

@@ -6,6 +6,7 @@ from typing import Any, NoReturn, TypeVar
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Mask = Any  # an array of booleans; NumPy types any() and all() as perhaps a scalar
 Window = Mapping[str, tuple[float, float]]
 
 V = TypeVar("V")

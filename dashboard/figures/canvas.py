@@ -105,15 +105,56 @@ def arrowheads(tails: Array, tips: Array, stroke: str, size: float = 13) -> Trac
     return markers(xy, marker, cliponaxis=True)
 
 
-def direction_field(points: Array, directions: Array, heads: bool = True) -> Trace:
-    """The browser turns this into arrows of even length, since only it knows the plot's size."""
-    x, y = (pack(values.ravel()) for values in points)
-    u, v = (pack(values.ravel()) for values in directions)
+def direction_field(box: Array, rates: Array, heads: bool = True, visible: bool = True) -> Trace:
+    """Rates of shape (2, rows, columns) on an even lattice over `box`, edges included.
+
+    The browser draws arrows from them, since only it knows the plot's size, and moves particles.
+    """
+    u, v = (pack(values.ravel(), (0, 0)) for values in rates)
     return {
         "meta": {
-            "field": {"x": x, "y": y, "u": u, "v": v, "shape": points.shape[1:], "heads": heads}
+            "field": {
+                "box": box.tolist(),
+                "u": u,
+                "v": v,
+                "shape": rates.shape[1:],
+                "heads": heads,
+                "visible": visible,
+            }
         }
     }
+
+
+def patchwork(
+    x: Array, y: Array, labels: Array, fills: Sequence[str], names: Sequence[str]
+) -> list[Trace]:
+    """Cells colored by their label, with a legend entry for each. Hovering shows its name."""
+    scale = [[(k + end) / len(fills), fill] for k, fill in enumerate(fills) for end in (0, 1)]
+    cells = {
+        "dtype": "u1",
+        "bdata": b64encode(labels.astype("u1").tobytes()).decode(),
+        "shape": ",".join(map(str, labels.shape)),
+    }
+    image = {
+        "type": "heatmap",
+        "x": x.tolist(),
+        "y": y.tolist(),
+        "z": cells,
+        "zmin": -0.5,
+        "zmax": len(fills) - 0.5,
+    }
+    image |= {
+        "colorscale": scale,
+        "showscale": False,
+        "hoverinfo": "skip",
+        "meta": {"names": list(names)},
+    }
+    keys = [
+        line(([np.nan], [np.nan]), fill, name, width=0, fill="toself", fillcolor=fill)
+        for fill, name in zip(fills, names, strict=True)
+        if name
+    ]
+    return [image, *keys[:10]]
 
 
 def axis(

@@ -1,15 +1,20 @@
 """`/phase`: the vector field, nullclines and equilibria, with orbits from wherever one clicks."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
-from dashboard import captions, controls, phase_space, runs, words
-from dashboard.figures import portrait, series
+from dashboard import captions, controls, layers, phase_space, runs, words
+from dashboard.figures import canvas, portrait, series
 from dashboard.figures.canvas import Figure
+from dashboard.figures.trace_plane import trace_plane
 from dashboard.html import Html, join, remark, sentences, warnings
+from dashboard.layers import Layer
 from dashboard.page import Page, View, card, group, readout
-from dashboard.scenario import Scenario
+from dashboard.scaled import scaled_readout
+from dashboard.scenario import LAYERS, Scenario
 from models.analysis import phase_line
 from models.analysis.equilibria import Equilibrium, find_equilibria
+from models.analysis.landscape import landscape
 from models.analysis.nullclines import find_nullclines
 from models.analysis.summary import summarize
 from models.analysis.window import landmarks
@@ -21,7 +26,7 @@ from models.values import Array
 _MOST_MARKERS = 300
 
 
-def view(scenario: Scenario) -> View:
+def view(scenario: Scenario, stage: int) -> View:
     model, moving = scenario.model, Field.of(scenario.model)
     field = moving if moving.autonomous else moving.at_time(scenario.moment)
     solved, marks = runs.all_runs(scenario), landmarks(model)
@@ -29,57 +34,102 @@ def view(scenario: Scenario) -> View:
     found = find_equilibria(field, box, model.species)
     trajectories = [trajectory(model, run) for run in solved]
     summary = summarize(moving, solved[0])
+    shown = [name for name in _offered(scenario, moving) if name in scenario.layers]
+    laid = {
+        name: make(scenario, landscape(model, phase_space.without_margin(field, box)), stage)
+        for name, make in layers.ANALYSES.items()
+        if name in shown
+    }
     figure, notes = (
         _line(scenario, field, box, found)
         if field.n == 1
-        else _plane(scenario, field, box, found, solved)
+        else _plane(scenario, field, box, found, solved, laid)
     )
     caption = join(
-        sentences(captions.census(found), _outside(marks, box) if moving.autonomous else ""),
-        warnings(found.doubt, _caveat(scenario, moving)),
+        laid.get("conserved", Layer()).details,
+        sentences(
+            captions.census(found),
+            _outside(marks, box) if moving.autonomous else "",
+            *(layer.sentence for layer in laid.values()),
+        ),
+        warnings(found.doubt, _caveat(scenario, moving), *(layer.doubt for layer in laid.values())),
         remark("Click to add a start, drag to pan, scroll to zoom.", notes),
     )
     return View(
         figures={
             "portrait": figure,
             "course": series.time_series(model, scenario.t_end, trajectories, None, scenario.log),
+            "trace": trace_plane(found[:_MOST_MARKERS]) if "trace" in shown else None,
         },
         html={
             "portrait-tools": _tools(scenario, moving),
+            "portrait-choices": _choices(_offered(scenario, moving), scenario.layers),
             "portrait-caption": caption,
             "course-caption": join(
                 sentences(captions.behavior(model, trajectories[0], summary)),
                 captions.cautions(scenario, trajectories, summary),
             ),
+            "trace-caption": sentences(_stable_count(found)),
             "equilibria": captions.equilibrium_table(model, found),
+            **{name: laid.get(name, Layer()).details for name in ("cycles", "basins")},
+            "scaled": scaled_readout(scenario, solved[0], found) if "scaled" in shown else Html(),
         },
+        progress=next((layer.progress for layer in laid.values() if layer.progress), None),
     )
 
 
+def _offered(scenario: Scenario, field: Field) -> tuple[str, ...]:
+    """The layers that make sense for this model."""
+    names = ["field", "nullclines"] if field.n > 1 else []
+    names += layers.ANALYSES if field.n == 2 and field.autonomous else []
+    names += ["trace"] * (field.n == 2) + ["scaled"] * bool(scenario.model.about.scaling)
+    return tuple(name for name in LAYERS if name in names)
+
+
+@lru_cache(maxsize=64)
+def _choices(offered: tuple[str, ...], chosen: tuple[str, ...]) -> Html:
+    return controls.toggles("show", [(name, LAYERS[name]) for name in offered], chosen)
+
+
+def _stable_count(found: Sequence[Equilibrium]) -> str:
+    return f"In the shaded, stable quarter: {sum(each.stable for each in found)} of {len(found)}."
+
+
 def _plane(
-    scenario: Scenario, field: Field, box: Array, found: Sequence[Equilibrium], solved: list[Run]
+    scenario: Scenario,
+    field: Field,
+    box: Array,
+    found: Sequence[Equilibrium],
+    solved: list[Run],
+    laid: dict[str, Layer],
 ) -> tuple[Figure, str]:
     model, axes = scenario.model, scenario.shown()
     box = box[list(axes)]
-    flat = field if axes == (0, 1) and field.n == 2 else field.sliced(axes, scenario.all_starts[0])
+    flat = field if field.n == 2 else field.sliced(axes, scenario.all_starts[0])
     drawn = phase_space.orbits(solved, axes, box)
     ghost = (
         phase_space.orbits([runs.main_run(scenario.pinned)], axes, box)[0]
         if scenario.pinned
         else None
     )
+    nullclines = enumerate(axes if "nullclines" in scenario.layers else ())
     traces = [
-        phase_space.arrows(flat, box),
+        canvas.direction_field(
+            box, flat(phase_space.lattice(box)), visible="field" in scenario.layers
+        ),
         *(
             portrait.nullcline_trace(model, i, find_nullclines(flat, box, k), box)
-            for k, i in enumerate(axes)
+            for k, i in nullclines
         ),
+        *(trace for name, layer in laid.items() if name != "cycles" for trace in layer.traces),
         *portrait.orbit_traces(drawn, axes, box, ghost),
+        *laid.get("cycles", Layer()).traces,
         *portrait.plane_equilibria(found[:_MOST_MARKERS], axes),
     ]
-    return portrait.plane(
+    figure = portrait.plane(
         model, axes, box, traces, **phase_space.gestures(scenario, axes, wheel=True)
-    ), phase_space.cut_short(solved, drawn)
+    )
+    return figure, phase_space.cut_short(solved, drawn)
 
 
 def _line(
@@ -134,7 +184,12 @@ def _tools(scenario: Scenario, field: Field) -> Html:
         if field.autonomous
         else controls.slider("at", scenario.moment, (0, scenario.t_end), "Snapshot at t")
     )
-    return join(moment, phase_space.axes_choice(scenario, (2,)), phase_space.start_tools(scenario))
+    return join(
+        moment,
+        phase_space.axes_choice(scenario, (2,)),
+        phase_space.play_button(),
+        phase_space.start_tools(scenario),
+    )
 
 
 PAGE = Page(
@@ -146,9 +201,16 @@ PAGE = Page(
         group(
             "row full",
             card("portrait", "Phase portrait", "lead wide"),
-            group("column", card("course", "Over time", "small")),
+            group(
+                "column",
+                card("course", "Over time", "small"),
+                card("trace", "Trace and determinant", "small"),
+            ),
         ),
+        readout("scaled", "Scaled form"),
+        readout("cycles", "Limit cycles"),
         readout("equilibria", "Equilibria"),
+        readout("basins", "Fates"),
     ),
     view=view,
 )

@@ -15,7 +15,7 @@ from models.integrate.run import Run
 from models.integrate.simulate import trajectory
 
 
-def view(scenario: Scenario) -> View:
+def view(scenario: Scenario, stage: int) -> View:
     model, field, pinned = scenario.model, Field.of(scenario.model), scenario.pinned
     solved, ghost = runs.all_runs(scenario), runs.main_run(pinned) if pinned else None
     trajectories = [trajectory(model, run) for run in solved]
@@ -51,6 +51,7 @@ def view(scenario: Scenario) -> View:
 def _tools(scenario: Scenario) -> Html:
     pin = {"pin.*": None, **link.pin_keys(scenario)}
     return join(
+        phase_space.play_button(),
         controls.toggle("log", "Log scale", scenario.log),
         controls.button("Pin run", pin, title="Keep this run as a ghost, to compare with the next"),
         controls.button("Unpin", {"pin.*": None}) if scenario.pinned else None,
@@ -101,13 +102,11 @@ def _phase_view(scenario: Scenario, solved: list[Run], ghost: Run | None) -> tup
 def _with_slopes(scenario: Scenario, field: Field, figure: Figure) -> Figure:
     """One species: the slope field and the equilibria go under the curves."""
     axis = figure["layout"]["yaxis"]
-    grid = phase_space.arrow_grid(np.array([(0, scenario.t_end), axis["range"]]))
-    bounds = np.array([axis["range"]])
-    if scenario.log:
-        grid[1], bounds = 10 ** grid[1], 10**bounds
-    slopes = canvas.direction_field(
-        grid, np.array([np.ones_like(grid[0]), field(grid[1:], grid[0])[0]]), heads=False
-    )
+    box = np.array([(0, scenario.t_end), axis["range"]])
+    t, x = phase_space.lattice(box)
+    x, bounds = (10**x, 10 ** box[1:]) if scenario.log else (x, box[1:])
+    rise = field(x[None], t)[0] / (x * np.log(10) if scenario.log else 1)
+    slopes = canvas.direction_field(box, np.array([np.ones_like(t), rise]), heads=False)
     found = find_equilibria(field, bounds, scenario.model.species) if field.autonomous else ()
     levels = [
         (each.point[0], each.stable, f"{each.kind}, {words.point(each.point)}")

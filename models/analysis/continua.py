@@ -39,7 +39,7 @@ def separate(field: Field, found: roots.Roots, box: Array) -> tuple[roots.Roots,
             here, off = x[:, [index]], absent[:, [index]]
             if dimensions[k] == 1:
                 line = _trace(field, here, off, np.linalg.svd(moves[k])[2][:1].T, box)
-                isolated &= _distance(x / size, line / size) > _STRIDE / 8
+                isolated &= distance_to_line(x / size, line / size) > _STRIDE / 8
                 if line.shape[1] < 2:  # it only touches the window
                     isolated[index] = True
                     continue
@@ -123,9 +123,16 @@ def _trace(field: Field, start: Array, absent: Array, direction: Array, box: Arr
     return np.hstack(halves[1][:0:-1] + halves[0])
 
 
-def _distance(points: Array, line: Array) -> Array:
+def distance_to_line(points: Array, line: Array) -> Array:
     """From each of `points` to a polyline, both of shape (species, count)."""
     begin, along = line[:, None, :], np.diff(line, append=line[:, -1:])[:, None, :]
     offset = points[:, :, None] - begin
     share = ((offset * along).sum(axis=0) / (along**2).sum(axis=0).clip(1e-300)).clip(0, 1)
     return np.linalg.norm(offset - share * along, axis=0).min(axis=1)
+
+
+def corners(line: Array) -> Array:
+    """A polyline of shape (species, points) without the points at which it goes straight on."""
+    steps = np.diff(line)
+    turns = np.abs(np.diff(steps / np.linalg.norm(steps, axis=0))).max(axis=0, initial=0.0)
+    return line[:, np.concatenate([[True], turns > 1e-7, [True]])]

@@ -32,6 +32,14 @@ class Equilibrium:
         return self.kind in ("stable", "stable node", "stable spiral")
 
     @property
+    def trace(self) -> float:
+        return float(self.eigenvalues.sum().real)
+
+    @property
+    def determinant(self) -> float:
+        return float(self.eigenvalues.prod().real)
+
+    @property
     def point(self) -> Array:
         return np.array(list(self.state.values()))
 

@@ -11,9 +11,9 @@ from contourpy import LineType, contour_generator
 
 from models.analysis.window import box_of, planar_field
 from models.field import Field
-from models.language.calculus import derivatives
+from models.language.calculus import derivatives, jacobian
 from models.language.factoring import fraction, vanishing_factors
-from models.language.tree import ZERO, Node, symbol
+from models.language.tree import ONE, ZERO, Node, symbol
 from models.model import Model
 from models.values import Array, Frozen, Window, read_only
 
@@ -61,6 +61,9 @@ def _ticks(low: float, high: float) -> Array:
 
 
 def _contours(field: Field, box: Array, factor: Node, denominator: Node) -> list[Array]:
+    slopes = jacobian((factor,), field.names)
+    if denominator is ONE and not any(slope.names & set(field.names) for slope in slopes):
+        return _straight(box, *field.evaluate((*slopes, factor), np.zeros(2)))
     x, y = _ticks(*box[0]), _ticks(*box[1])
     grid = np.array(np.meshgrid(x, y))
     values = field.evaluate((factor,), grid)[0]
@@ -75,6 +78,20 @@ def _contours(field: Field, box: Array, factor: Node, denominator: Node) -> list
         for line, keep in zip(lines, np.split(good, ends), strict=True)
         for piece in _pieces(line, keep)
     ]
+
+
+def _straight(box: Array, a: float, b: float, c: float) -> list[Array]:
+    """The line a·x + b·y + c = 0, from edge to edge."""
+    if abs(a) * np.ptp(box[0]) > abs(b) * np.ptp(box[1]):
+        return [line[:, ::-1].copy() for line in _straight(box[::-1], b, a, c)]
+    if not (b and np.isfinite(a + b + c)):
+        return []
+    ends = np.sort(-(c + b * box[1]) / a).clip(*box[0]) if a else box[0]
+    x = np.linspace(ends[0], ends[1], _CELLS + 1)
+    y = -(c + a * x) / b
+    return _pieces(
+        np.array([x, y.clip(*box[1])]), np.abs(y - box[1].mean()) <= np.ptp(box[1]) * (0.5 + 1e-12)
+    )
 
 
 def _level_zero(field: Field, tree: Node, grid: Array, values: Array) -> list[Array]:

@@ -6,35 +6,31 @@ from functools import lru_cache
 from models.field import Field
 from models.language.tree import ONE, Node, apply, fold, symbol
 
-Pair = tuple[Node, Node]  # a function of x0, and a function of x1
+Parts = tuple[Node, Node, Node]  # a constant, a function of x0 and a function of x1
 
 
 @dataclass(frozen=True)
 class Separation:
-    """Each rate as a function of the first species times a function of the second."""
-
-    first: Pair
-    second: Pair
+    a: Node
+    b: Node
+    c: Node
+    d: Node
 
 
 def separate_rates(field: Field) -> Separation | None:
     if field.n != 2 or not field.autonomous:
         return None
-    first, second = (
+    x, y = (
         _separate(rate if g is None else symbol(name) * g)
         for name, rate, g in zip(field.names, field.rates, field.growth, strict=True)
     )
-    return Separation(first, second) if first and second else None
+    return Separation(x[1], x[0] * x[2], y[0] * y[1], y[2]) if x and y else None
 
 
 @lru_cache(maxsize=256)
-def _separate(rate: Node) -> Pair | None:
+def _separate(rate: Node) -> Parts | None:
     """A sum separates if its terms share their factor in one species, up to a constant."""
-    parts = fold([rate], _visit)[0]
-    return None if parts is None else (parts[1], parts[0] * parts[2])
-
-
-Parts = tuple[Node, Node, Node]  # constant, function of x0, function of x1
+    return fold([rate], _visit)[0]
 
 
 def _visit(node: Node, args: list[Parts | None]) -> Parts | None:

@@ -95,6 +95,8 @@ def box_around(model: Model, orbits: list[Array], marks: Array) -> Array:
             min(values.min(), anchors[i].min(), 0.0),
             max(values.max(), anchors[i].max(), 0.0),
         )
+        if name in model.equations.signed and not declared:
+            low, high = min(low, -high / 2), max(high, -low / 2)
         if declared and declared[0] <= low and declared[1] / 12 < high <= declared[1]:
             box[i] = declared
         else:

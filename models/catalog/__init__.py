@@ -5,7 +5,7 @@ import tomllib
 from importlib.resources import files
 from typing import Any
 
-from models.model import About, Model, Preset, Quantity, parse
+from models.model import About, Model, Preset, Quantity, Scaling, parse
 from models.values import Frozen
 
 GROUPS = (
@@ -40,6 +40,10 @@ def _load(text: str) -> Model:
     entry["presets"] = Frozen(
         {name: _preset(each) for name, each in entry.get("presets", {}).items()}
     )
+    if scaling := entry.get("scaling"):
+        entry["scaling"] = Scaling(
+            scaling["equations"], Frozen(scaling["units"]), Frozen(scaling["parameters"])
+        )
     return dataclasses.replace(model, about=About(**entry))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.optimize import brentq
@@ -31,26 +31,44 @@ def solve(
     while outcome is None and driver.now < t_end:
         begin, stop = spans[bisect_right(spans, driver.now, key=lambda span: span[1])]
         driver.now = max(driver.now, begin)
-        outcome = driver.advance(stop)
-    driver.flush()
-    path = Path.join(driver.pieces) if driver.pieces else Path.point(0.0, start)
-    return Run(
-        path.until(driver.now),
-        tuple(start),
-        driver.state,
-        outcome or "completed",
-        tuple(driver.incidents),
-        driver.evaluations,
-        stiff=driver.was_stiff,
-    )
+        outcome = driver.advance(stop, _CHUNK)
+    return driver.result(outcome)
+
+
+def follow(
+    field: Field,
+    start: Sequence[float],
+    t_end: float,
+    budget: Budget,
+    rtol: float,
+    until: Callable[[Array, Array], float | None],
+) -> Run:
+    """Solve an autonomous field up to an extinction, or the time that `until` returns.
+
+    `until` is shown the times and states of each new stretch, and returns None to go on.
+    """
+    driver = _Driver(field, start, t_end, budget, rtol)
+    outcome: Outcome | None = None
+    seen, steps = 0, 30
+    while outcome is None and driver.now < t_end and not driver.incidents:
+        outcome, steps = driver.advance(t_end, steps), min(_CHUNK, steps * 3 // 2)
+        budget.spend(_RESTART_COST)
+        if len(driver.pieces) > seen:
+            stretch, seen = Path.join(driver.pieces[seen:]), len(driver.pieces)
+            times = stretch.times(4)
+            if (end := until(times, stretch(times))) is not None:
+                path = Path.join(driver.pieces).until(end)
+                return Run(path, tuple(start), path.at(end), "completed", (), driver.evaluations)
+    return driver.result(outcome)
 
 
 class _Driver:
     def __init__(
         self, field: Field, start: Sequence[float], t_end: float, budget: Budget, rtol: float
     ) -> None:
-        self.budget, self.rtol, self.now, self.t_end = budget, rtol, 0.0, t_end
-        self.longest = t_end / (4 if field.autonomous else 50)
+        self.budget, self.rtol, self.t_end, self.start = budget, rtol, t_end, tuple(start)
+        self.now = 0.0
+        self.longest = float(t_end) / (4 if field.autonomous else 50)
         self.pieces: list[Path] = []
         self.record: list[tuple[float, ...]] = []
         self.incidents: list[Incident] = []
@@ -60,6 +78,20 @@ class _Driver:
     @property
     def state(self) -> Array:
         return self.chart.state(self.u)
+
+    def result(self, outcome: Outcome | None) -> Run:
+        self.flush()
+        path = Path.join(self.pieces) if self.pieces else Path.point(0.0, self.start)
+        ending = outcome or "completed"
+        return Run(
+            path.until(self.now),
+            self.start,
+            self.state,
+            ending,
+            tuple(self.incidents),
+            self.evaluations,
+            stiff=self.was_stiff,
+        )
 
     def restart(self, field: Field, state: Array, lost: Sequence[int] = ()) -> None:
         """Go on from `state`, without the species in `lost` and any that now cannot leave zero."""
@@ -82,10 +114,10 @@ class _Driver:
         self.size = max(0.05 * min([self.longest, *times]), 1e-12 * self.now, 1e-290)
         return None
 
-    def advance(self, stop: float) -> Outcome | None:
+    def advance(self, stop: float, steps: int) -> Outcome | None:
         """Take a run of steps and deal with whatever ended it."""
         chart, cost = self.chart, dop853.step_cost(self.chart)
-        attempts = min(_CHUNK, self.budget.affords(cost))
+        attempts = min(steps, self.budget.affords(cost))
         if not attempts:
             return "budget"
         kernel = dop853.kernel(chart.trees, tuple(map(bool, chart.signs)), chart.guarded)
@@ -106,7 +138,7 @@ class _Driver:
         if can_wait or self.flush():
             return None
         if status == "stiff":
-            self._advance_stiffly(stop)
+            self._advance_stiffly(stop, 10 * steps)
         return self._diagnose() if status == "stalled" else None
 
     def flush(self) -> bool:
@@ -117,10 +149,10 @@ class _Driver:
         piece, self.record = dop853.dense(self.chart, self.record), []
         return self._keep(piece)
 
-    def _advance_stiffly(self, stop: float) -> None:
+    def _advance_stiffly(self, stop: float, steps: int) -> None:
         cost = stiff.step_cost(self.chart)
         stepper = stiff.StiffStepper(self.chart, self.now, stop, self.size, self.u, self.rtol)
-        piece, self.u, tried = stepper.advance(self.budget.affords(cost))
+        piece, self.u, tried = stepper.advance(min(steps, self.budget.affords(cost)))
         self.budget.spend(_RESTART_COST + tried * cost)
         self.evaluations += stepper.solver.nfev
         self.was_stiff = True

@@ -33,3 +33,7 @@ class Run:
     def unfinished(self) -> "Run":
         """The same run, as the first part of a longer one that there was no budget for."""
         return replace(self, outcome="budget") if self.outcome == "completed" else self
+
+    def cut(self, t: float) -> "Run":
+        incidents = tuple(each for each in self.incidents if each.t <= t)
+        return replace(self, path=self.path.until(t), final=self.path.at(t), incidents=incidents)

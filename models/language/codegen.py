@@ -77,7 +77,7 @@ def define(signature: str, body: Iterable[str], arrays: bool = False) -> Callabl
     scope: dict[str, Any] = {"UNDEFINED": UNDEFINED, "divide": np.divide, "inf": float("inf")}
     for op, name in _CALLED.items():
         scope[name] = OPERATIONS[op].array if arrays else OPERATIONS[op].scalar
-    source = "\n".join([f"def generated({signature}):", *indent(body)])
+    source = "\n".join([f"def generated({signature}):", *indent(body), "    pass"])
     exec(compile(source, "<generated>", "exec"), scope)  # noqa: S102
     function: Callable[..., Any] = scope["generated"]
     return function

@@ -13,6 +13,7 @@ is refused, with both readings offered.
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from models import limits
 from models.errors import InputError, quoted
@@ -31,6 +32,12 @@ def expression(tokens: Sequence[Token], functions: Mapping[str, int]) -> Node:
         hint = "Put each statement on its own line." if reader.next.kind == "=" else "Remove it."
         raise reader.next.error(f"{quoted(reader.next.text)} was not expected here. {hint}")
     return tree
+
+
+def formula(text: str) -> Node:
+    """The tree of one expression in which every run of letters is a single name."""
+    (tokens,) = statements(text)
+    return expression([replace(t, kind="function") if builtin(t.text) else t for t in tokens], {})
 
 
 def read_number(text: str) -> float:
@@ -52,12 +59,7 @@ def read_number(text: str) -> float:
 
 def _calculate(text: str) -> float:
     try:
-        (tokens,) = statements(text)
-        tokens = [
-            Token("function" if builtin(t.text) else t.kind, t.text, t.line, t.column)
-            for t in tokens
-        ]
-        (tree,) = substitute([expression(tokens, {})], {"pi": PI, "π": PI})
+        (tree,) = substitute([formula(text)], {"pi": PI, "π": PI})
     except ValueError:
         return math.nan
     return tree.value if tree.is_number and not set("%#") & set(text) else math.nan

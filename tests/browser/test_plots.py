@@ -1,5 +1,8 @@
+import pytest
 from playwright.sync_api import expect
 from pytest import approx
+
+from tests.servers import wait_until
 
 
 def test_orbits_by_click_and_by_typing_with_undo_and_clear(visit):
@@ -72,3 +75,29 @@ def test_three_species_turn_in_space_and_stay_turned(visit):
     user.page.wait_for_timeout(500)
     user.type("p.K", "1.1")
     assert user.plot("orbit", eye) != approx(first, abs=0.2)
+
+
+def test_basins_refine_are_named_on_hover_and_yield_to_a_slider(visit):
+    user = visit("/phase?model=halibut-crowding&preset=basin")
+    user.page.get_by_role("checkbox", name="Basins").click()
+    expect(user.page.locator("#progress")).to_contain_text("Refining")
+    user.type("p.C", "0.04")
+    assert user.plot("portrait", "graph.data.find(trace => trace.z).x.length") == 324
+    expect(user.slot("basins")).to_contain_text("0.1447214")
+    user.page.mouse.move(*user.pixel("portrait", 1.4, 45), steps=2)
+    expect(user.page.locator('[data-plot="portrait"] .tip')).to_contain_text(
+        "Extinction of halibut"
+    )
+
+
+@pytest.mark.parametrize(("motion", "particles"), [("no-preference", 1), ("reduce", 0)])
+def test_play_needs_no_server_and_respects_reduced_motion(visit, motion, particles):
+    user = visit("/phase", reduced_motion=motion)
+    requests = []
+    user.page.on("request", lambda request: requests.append(request.url))
+    user.press("Play")
+    for plot in ("portrait", "course"):
+        picture = f"lab.box('{plot}').querySelector('canvas.cursor').toDataURL()"
+        first = user.page.evaluate(picture)
+        wait_until(lambda picture=picture, first=first: user.page.evaluate(picture) != first)
+    assert (user.page.locator("canvas.drift").count(), requests) == (particles, [])

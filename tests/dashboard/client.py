@@ -9,6 +9,7 @@ import numpy as np
 
 from app import server
 from benchmarks.callbacks import ADDRESS, to_lab
+from dashboard.answers import MOST_STAGES
 
 
 def ask(page, query="", app=server, **more):
@@ -17,11 +18,19 @@ def ask(page, query="", app=server, **more):
     return json.loads(response.json["response"][f"{page}-reply"]["data"])
 
 
+def stages(page, query="", **more):
+    for stage in range(MOST_STAGES):
+        reply = ask(page, query, stage=stage, **more)
+        assert reply["problems"] == []
+        assert "error" not in reply["view"]
+        yield reply["view"]
+        if not reply["view"]["progress"]:
+            return
+    raise AssertionError("the view never finished")
+
+
 def view(page, query="", **more):
-    reply = ask(page, query, **more)
-    assert reply["problems"] == []
-    assert "error" not in reply["view"]
-    return reply["view"]
+    return list(stages(page, query, **more))[-1]
 
 
 def text(shown, *slots):

@@ -6,7 +6,7 @@ from app import server
 from dashboard import words
 from dashboard.figures.canvas import pack
 from models.analysis.curves import peaks_kept
-from tests.dashboard.client import ask, text, trace, unpack, view
+from tests.dashboard.client import ask, stages, text, trace, unpack, view
 
 
 @pytest.mark.parametrize(
@@ -112,3 +112,40 @@ def test_thinning_keeps_peaks():
 )
 def test_numbers_in_words(value, digits, shown):
     assert words.number(value, digits) == shown
+
+
+@pytest.mark.parametrize(
+    ("query", "phrases"),
+    [
+        (
+            "model=rosenzweig-macarthur&show=cycles",
+            ["a stable limit cycle of period 20.34", "20.34458"],
+        ),
+        ("model=lions-deer&preset=unstable-cycle&show=cycles", ["Unstable 4.851975"]),
+        ("show=cycles", ["No limit cycle was found: the closed orbits"]),
+        (
+            "model=halibut-crowding&preset=basin&show=basins",
+            ["Extinction of halibut 30.9%", "69.1%"],
+        ),
+        ("model=halibut-crowding&show=manifolds", ["slope −4.571429, unstable manifold"]),
+        ("model=halibut&show=conserved", ["E = b x − a ln x + y − d ln y", "8.343875"]),
+        (
+            "preset=reserve&show=scaled",
+            ["= 0.2 ", "10 scaled 5 ", "47,471.09 scaled 0.04747109", "scaled 5.15248"],
+        ),
+        ("model=threshold-fishery&show=scaled", ["in units of", "2.699435 scaled 2.699435"]),
+    ],
+)
+def test_layers(query, phrases):
+    shown = text(view("phase", query))
+    assert [phrase for phrase in phrases if phrase not in shown] == []
+
+
+def test_basins_come_coarse_first():
+    shapes = [
+        trace["z"]["shape"]
+        for each in stages("phase", "model=competition&preset=founder&show=basins")
+        for trace in each["figures"]["portrait"]["data"]
+        if "z" in trace
+    ]
+    assert shapes == ["36,36", "108,108", "324,324"]
