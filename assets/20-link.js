@@ -57,7 +57,8 @@
     if (request.page !== lab.page) return;
     const isNewest = gates[lab.page].idle;
     document.body.classList.toggle("waiting", !isNewest);
-    if (request.typed && !reply.view) return refuse(request, reply.problems[0].message, isNewest);
+    const refusal = reply.view ? reply.view.error : reply.problems[0].message;
+    if (request.typed && refusal) return refuse(request, refusal, isNewest);
     if (request.typed) lab.reject(request.typed, null);
     const problems = reply.view?.error ? [...reply.problems, { key: "", message: reply.view.error }] : reply.problems;
     if (problems.length) lab.showProblems(problems);

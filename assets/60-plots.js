@@ -24,7 +24,8 @@
     const plot = plots.get(name)?.subject === subject ? plots.get(name) : { subject, zoom: {}, held: {} };
     plots.set(name, Object.assign(plot, { figure }));
     if (!box.isWatched) watch(name, box);
-    lab.redraw(name);
+    const { top, bottom } = box.getBoundingClientRect();
+    if (!lab.dragged || (top < innerHeight && bottom > 0)) lab.redraw(name); // the rest, once it ends
   };
 
   lab.redraw = (name) => {

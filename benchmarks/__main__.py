@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-GROUPS = ("solvers", "pages", "basins")
+GROUPS = ("solvers", "pages", "basins", "noise", "bifurcations")
 
 
 def main(names: list[str]) -> int:

@@ -69,3 +69,13 @@ def quota_fate(start: Array) -> bool:
 
     lost.terminal = True  # type: ignore[attr-defined]
     return solve_ivp(quota, (0, 50), start, events=lost, rtol=1e-6, atol=1e-9).status == 0
+
+
+def noisy_path(rng: np.random.Generator, steps: int, sigma: float) -> Array:
+    """Euler and Maruyama's method, one step at a time."""
+    h, states = T_END / steps, np.empty((steps + 1, 2))
+    kicks = sigma * np.sqrt(h) * rng.standard_normal((steps, 2))
+    states[0] = u = np.array(START)
+    for n in range(steps):
+        states[n + 1] = u = u + h * np.array(rates(n * h, u)) + u * kicks[n]
+    return states

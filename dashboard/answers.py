@@ -7,40 +7,41 @@ from typing import Any
 import orjson
 
 from dashboard import link
-from dashboard.cache import Replies
+from dashboard.cache import Store
 from dashboard.page import Page
 from dashboard.scenario import Scenario
 from dashboard.sidebar import sidebar
+from dashboard.work import Work
 from models import InputError
-from models.values import Frozen
-
-MOST_STAGES = 32
 
 log = logging.getLogger(__name__)
 
 
-def answer(replies: Replies, page: Page, request: object) -> str:
+def answer(store: Store, page: Page, request: object) -> str:
     """The reply as JSON text, so that a cached view is passed on without being decoded.
 
     A request has an `id` and a `query`. With `strict`, sent after typing, any problem refuses the
-    whole change. `hold` gives the window to keep while a slider is dragged, and `stage` how far
-    long work has got.
+    whole change. `hold` gives the window to keep while a slider is dragged. With a `stage` above
+    zero it asks for the next piece of long work.
     """
     fields = request if isinstance(request, dict) else {}
     query, hold = (
         value if isinstance(value := fields.get(key), str) else "" for key in ("query", "hold")
     )
-    stage = fields["stage"] if fields.get("stage") in range(MOST_STAGES) else 0
     reply: dict[str, Any] = {"id": str(fields.get("id"))[:40]}
     try:
         scenario, problems = link.read(query)
         reply["problems"] = [asdict(problem) for problem in problems]
         if not (problems and fields.get("strict")):
-            held = link.read(f"{query}&{hold}")[0].window if hold else scenario.window
             reply["query"] = link.write(scenario)
-            name = f"{page.name} {int(stage)} {reply['query']} {sorted(held.items())}"
+            shown = (
+                replace(scenario, window=link.read(f"{query}&{hold}")[0].window)
+                if hold
+                else scenario
+            )
+            name = f"{page.name} {reply['query']} {sorted(shown.window.items())}"
             reply["view"] = orjson.Fragment(
-                replies.fetch(name, lambda: _render(page, scenario, held, int(stage)))
+                _view(store, page, shown, name, bool(fields.get("stage")))
             )
     except Exception:
         log.exception("No view for %r", query[:2000])
@@ -50,13 +51,23 @@ def answer(replies: Replies, page: Page, request: object) -> str:
     return orjson.dumps(reply).decode()
 
 
-def _render(
-    page: Page, scenario: Scenario, window: Frozen[tuple[float, float]], stage: int
-) -> bytes:
+def _view(store: Store, page: Page, scenario: Scenario, name: str, is_later: bool) -> bytes:
+    """The finished view if there is one; else the first, provisional one, or the next after it."""
+    with store.turn(f"{name} {is_later}"):
+        if view := store.get(name) or (not is_later and store.get(f"{name} first")):
+            return view
+        work = Work(store, may_compute=is_later)
+        view = _render(page, scenario, work)
+        if not work.progress or not is_later:
+            store.set(f"{name} first" if work.progress else name, view)
+        return view
+
+
+def _render(page: Page, scenario: Scenario, work: Work) -> bytes:
     side = {"sidebar": sidebar(scenario)}
     try:
-        view = page.view(replace(scenario, window=window), stage)
+        view = page.view(scenario, work)
     except InputError as error:
         return orjson.dumps({"figures": {}, "html": side, "error": str(error)})
-    content = {"figures": view.figures, "html": {**side, **view.html}, "progress": view.progress}
+    content = {"figures": view.figures, "html": {**side, **view.html}, "progress": work.progress}
     return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)

@@ -1,8 +1,9 @@
-"""Finished replies, kept by Flask-Caching under a key that names the code and the scenario."""
+"""Replies and pieces of long work, kept by Flask-Caching under a key that names the code and the scenario."""
 
 import hashlib
 import threading
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -53,7 +54,7 @@ class MemoryCache(BaseCache):
         return True
 
 
-class Replies:
+class Store:
     def __init__(self, server: Flask, settings: Settings) -> None:
         config = {
             "CACHE_TYPE": f"{__name__}.MemoryCache",
@@ -64,14 +65,22 @@ class Replies:
         self._turns: WeakValueDictionary[str, Any] = WeakValueDictionary()
         self._turns_lock = threading.Lock()
 
-    def fetch(self, name: str, compute: Callable[[], bytes]) -> bytes:
-        """The reply called `name`. Threads that ask for it together compute it once."""
-        key = f"{self._version}:{hashlib.sha256(name.encode(errors='replace')).hexdigest()}"
+    def _key(self, name: str) -> str:
+        return f"{self._version}:{hashlib.sha256(name.encode(errors='replace')).hexdigest()}"
+
+    def get(self, name: str) -> bytes | None:
+        return self._cache.get(self._key(name))
+
+    def set(self, name: str, value: bytes) -> None:
+        self._cache.set(self._key(name), value)
+
+    def turn(self, name: str) -> AbstractContextManager[object]:
+        """Hold this while computing `name`, so that threads which want it together compute it once."""
         with self._turns_lock:
-            turn = self._turns.setdefault(key, threading.Lock())
-        with turn:
-            reply: bytes | None = self._cache.get(key)
-            if reply is None:
-                reply = compute()
-                self._cache.set(key, reply)
-        return reply
+            return self._turns.setdefault(self._key(name), threading.Lock())
+
+    def fetch(self, name: str, compute: Callable[[], bytes]) -> bytes:
+        with self.turn(name):
+            if (value := self.get(name)) is None:
+                self.set(name, value := compute())
+            return value

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dashboard import controls, runs, words
-from dashboard.html import Content, Html, join, remark, table, tag, warnings
-from dashboard.scenario import Scenario
+from dashboard import controls, words
+from dashboard.html import Content, Html, join, remark, table, tag
 from models import Model
 from models.analysis.equilibria import Equilibrium
 from models.analysis.summary import Summary
@@ -89,23 +88,6 @@ def other_starts(model: Model, others: Sequence[Trajectory]) -> str:
     return text + (f", of which {lost} end{'s' * (lost == 1)} in an extinction." if lost else ".")
 
 
-def cautions(scenario: Scenario, trajectories: Sequence[Trajectory], summary: Summary) -> Html:
-    """All that a reader should know before trusting the curves."""
-    main, *others = trajectories
-    notes = [main.advice]
-    notes += [
-        f"From {words.point(each.states[:, 0])}: {each.advice}" for each in others if each.advice
-    ][:2]
-    if summary.behavior == "irregular" and not scenario.fixed_step:
-        until = runs.horizon(scenario, main._run)
-        if until < main.t[-1]:
-            notes.append(
-                f"After about t = {words.number(until, 2)} the curves depend on errors too small "
-                "to avoid, as in chaos. Trust their shape there, not their values."
-            )
-    return warnings(*notes)
-
-
 def species_name(model: Model, i: int) -> Html:
     return join(controls.swatch(i), words.title(model, model.species[i]))
 
@@ -170,6 +152,11 @@ def figures(facts: Sequence[tuple[str, Content]]) -> Html:
         if facts
         else Html()
     )
+
+
+def prose(text: str) -> Html:
+    """A sentence in a table, which unlike a number may wrap."""
+    return tag("span.prose", text)
 
 
 def census(found: Sequence[Equilibrium]) -> str:

@@ -8,6 +8,7 @@ import orjson
 from dashboard import words
 from dashboard.html import Content, Html, join, tag
 from dashboard.html import math as math_element
+from models import Model
 from models.analysis.window import round_up
 from models.language.printing import exact, name_mathml
 
@@ -29,15 +30,16 @@ def problem_slot(key: str) -> Html:
     return tag("p.problem", id=f"problem-{key}", role="alert")
 
 
-def box(key: str, value: float | str | None, label: str, **attributes: object) -> Html:
+def box(
+    key: str, value: float | str | None, label: str, kind: str = "", **attributes: object
+) -> Html:
     """Takes any exact value. It is text, because a number input refuses 1/3 and 0,5."""
     text = (
         "" if value is None else value if isinstance(value, str) else exact(float(f"{value:.12g}"))
     )
     return tag(
-        "input.box",
+        f"input.box.{kind}".rstrip("."),
         type="text",
-        id=f"box-{key}",
         value=text,
         data_key=key,
         aria_label=label,
@@ -45,16 +47,21 @@ def box(key: str, value: float | str | None, label: str, **attributes: object) -
         autocomplete="off",
         autocapitalize="off",
         spellcheck="false",
-        **attributes,
+        **{"id": f"box-{key}"} | attributes,
     )
 
 
 def labeled_box(
-    key: str, value: float | str | None, label: str, unit: str = "", **attributes: object
+    key: str,
+    value: float | str | None,
+    label: str,
+    unit: str = "",
+    kind: str = "",
+    **attributes: object,
 ) -> Html:
     return tag(
         "div.field",
-        tag("label", tag("span", label), box(key, value, label, **attributes), unit),
+        tag("label", tag("span", label), box(key, value, label, kind, **attributes), unit),
         problem_slot(key),
     )
 
@@ -136,6 +143,21 @@ def toggle(
 
 def toggles(key: str, options: Iterable[tuple[str, Content]], chosen: tuple[str, ...]) -> Html:
     return join(toggle(key, label, value in chosen, value, chosen) for value, label in options)
+
+
+def list_box(key: str, values: Iterable[float], label: str) -> Html:
+    return labeled_box(
+        key, ", ".join(map(exact, values)), label, kind="list", placeholder="automatic"
+    )
+
+
+def species_choice(model: Model, chosen: int) -> Html:
+    options = [(name, words.title(model, name)) for name in model.species]
+    return (
+        select("species", "Show", choices(options, model.species[chosen]))
+        if len(options) > 1
+        else Html()
+    )
 
 
 def button(label: Content, changes: Changes, **attributes: object) -> Html:

@@ -1,9 +1,9 @@
 """The analyses that can be laid over a two-species portrait. Each gives traces and words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import cycle
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,20 +11,23 @@ from dashboard import typeset, words
 from dashboard.figures import canvas
 from dashboard.figures.canvas import Trace
 from dashboard.html import EMPTY, Html, remark, table, tag
-from dashboard.page import Progress
 from dashboard.scenario import Scenario
+from dashboard.work import Work
 from models import Model, conserved_quantity
 from models.analysis.basins import Basins, Fate, Judge
 from models.analysis.conserved import contours
 from models.analysis.curves import arrow_places
 from models.analysis.cycles import Cycle, find_cycles
+from models.analysis.grids import centers
 from models.analysis.landscape import Landscape
 from models.analysis.manifolds import find_manifolds
 from models.budget import SECOND, Budget
-from models.values import Array
+from models.values import Array, Findings
+
+T = TypeVar("T")
 
 _QUICK, _PATIENT = 0.12 * SECOND, 0.55 * SECOND  # for each layer: at first, and in later stages
-_GRIDS = (36, 108, 324)  # for basins, by stage; the last is redone only near edges
+_GRIDS = (36, 108, 324)  # for basins; the last is redone only near edges
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,6 @@ class Layer:
     sentence: str = ""
     doubt: str = ""
     details: Html = EMPTY
-    progress: Progress | None = None
 
 
 def _with_arrows(
@@ -57,13 +59,27 @@ def _with_arrows(
     return [curve, canvas.arrowheads(tails, tips, stroke, 10 + 1.5 * width)]
 
 
-def manifolds(scenario: Scenario, land: Landscape, stage: int) -> Layer:
+def _patiently(
+    work: Work, task: str, about: object, search: Callable[[float], Findings[T]]
+) -> tuple[Findings[T], str]:
+    """A quick search, or a longer one once that is done; and a doubt that will not go away."""
+    found = work.now(f"{task}, quickly", about, lambda: search(_QUICK))
+    longer = work.later(task, about, lambda: search(_PATIENT)) if found.doubt else found
+    return (found, "") if longer is None else (longer, longer.doubt)
+
+
+def manifolds(scenario: Scenario, land: Landscape, work: Work) -> Layer:
     # A manifold may leave the window and come back, or come from a saddle outside it.
     around = land.box + 2 * np.diff(land.box) * [-1, 1]
     bounds = np.where(
         (land.box[:, :1] >= 0) & ~np.array(land.field.signed)[:, None], around.clip(0), around
     )
-    found = find_manifolds(land, bounds, Budget(_PATIENT if stage else _QUICK))
+    found, doubt = _patiently(
+        work,
+        "Following the manifolds",
+        (scenario.model, land.box),
+        lambda amount: find_manifolds(land, bounds, Budget(amount)),
+    )
     inward, outward = (
         [m.points[::-1] for m in found if m.stable],
         [m.points for m in found if not m.stable],
@@ -72,18 +88,19 @@ def manifolds(scenario: Scenario, land: Landscape, stage: int) -> Layer:
     traces += _with_arrows(
         outward, land.box, "--outward", "Unstable manifold", dashed=True, width=2
     )
-    if found.doubt and not stage:
-        return Layer(traces, progress=Progress(0.3, "Following the manifolds"))
     return Layer(
-        traces,
-        "" if found else "There is no saddle in or near this window, so no manifold.",
-        found.doubt,
+        traces, "" if found else "There is no saddle in or near this window, so no manifold.", doubt
     )
 
 
-def cycles(scenario: Scenario, land: Landscape, stage: int) -> Layer:
+def cycles(scenario: Scenario, land: Landscape, work: Work) -> Layer:
     model = scenario.model
-    found = find_cycles(land, model.species, 2 * (_PATIENT if stage else _QUICK))
+    found, doubt = _patiently(
+        work,
+        "Looking for limit cycles",
+        (model, land.box),
+        lambda amount: find_cycles(land, model.species, 2 * amount),
+    )
     traces = []
     for stable in (True, False):
         orbits = [each.orbit for each in found if each.stable == stable]
@@ -95,19 +112,17 @@ def cycles(scenario: Scenario, land: Landscape, stage: int) -> Layer:
             dashed=not stable,
             width=3.5,
         )
-    if found.doubt and not stage:
-        return Layer(traces, progress=Progress(0.3, "Looking for limit cycles"))
+    if found.doubt and not doubt:
+        return Layer(traces)
     if not found:
         has_center = any(each.kind == "center" for each in land.equilibria)
         why = ": the closed orbits round a center neither attract nor repel" if has_center else ""
-        return Layer(sentence=f"No limit cycle was found{why}.", doubt=found.doubt)
+        return Layer(sentence=f"No limit cycle was found{why}.", doubt=doubt)
     periods = [
         f"{'a stable' if each.stable else 'an unstable'} limit cycle of period {words.number(each.period)}"
         for each in found[:4]
     ]
-    return Layer(
-        traces, f"There is {words.listing(periods)}.", found.doubt, _cycle_table(model, found)
-    )
+    return Layer(traces, f"There is {words.listing(periods)}.", doubt, _cycle_table(model, found))
 
 
 def _cycle_table(model: Model, found: Sequence[Cycle]) -> Html:
@@ -136,36 +151,37 @@ def _cycle_table(model: Model, found: Sequence[Cycle]) -> Html:
     return table("Limit cycles", headers, rows)
 
 
-@lru_cache(maxsize=8)
-def _basins(land: Landscape, species: tuple[str, ...], stage: int) -> tuple[Judge, Array, Basins]:
+def _basins(land: Landscape, model: Model, count: int, coarse: Basins | None) -> Basins:
     """Starts are the cells' centers, so that no row lies on an axis and has a fate of its own."""
-    count = _GRIDS[stage]
-    columns, rows = (
-        low + (high - low) * (np.arange(count) + 0.5) / count for low, high in land.box
+    columns, rows = (centers(bounds, count) for bounds in land.box)
+    grid, amount = np.array(np.meshgrid(columns, rows)), _QUICK if count == _GRIDS[0] else _PATIENT
+    judge = Judge(land, model.species, 2 * amount)
+    codes = (
+        judge.refined(coarse, grid, Budget(amount)) if coarse else judge.codes(grid, Budget(amount))
     )
-    grid, work = np.array(np.meshgrid(columns, rows)), _PATIENT if stage else _QUICK
-    if stage == len(_GRIDS) - 1:
-        judge, coarse, _ = _basins(land, species, stage - 1)
-        codes = judge.refined(coarse, grid, Budget(work))
-    else:
-        judge = Judge(land, species, 2 * work)
-        codes = judge.codes(grid, Budget(work))
-    return judge, codes, judge.tally(codes, columns, rows)
+    return judge.tally(codes, columns, rows)
 
 
-def basins(scenario: Scenario, land: Landscape, stage: int) -> Layer:
-    model, stage = scenario.model, min(stage, len(_GRIDS) - 1)
-    found = _basins(land, model.species, stage)[2]
+def basins(scenario: Scenario, land: Landscape, work: Work) -> Layer:
+    model, task = scenario.model, "Refining the basins"
+    rough = work.now("Basins", (model, land.box), lambda: _basins(land, model, _GRIDS[0], None))
+    middle = work.later(task, (model, land.box, 1), lambda: _basins(land, model, _GRIDS[1], None))
+    fine = work.later(
+        task,
+        (model, land.box, 2),
+        lambda: _basins(land, model, _GRIDS[2], middle),
+        ready=bool(middle),
+    )
+    found = fine or middle or rough
     fates = found.fates[:250]
     names = [
-        f"{fate_name(model, fate)}: {words.percent(fate.share, 2 if stage < 2 else 3)}"
-        for fate in fates
+        f"{fate_name(model, fate)}: {words.percent(fate.share, 3 if fine else 2)}" for fate in fates
     ]
     traces = canvas.patchwork(
         found.columns, found.rows, found.labels.clip(max=249), _fills(model, fates), names
     )
-    if stage < len(_GRIDS) - 1:
-        return Layer(traces, progress=Progress((stage + 1) / len(_GRIDS), "Refining the basins"))
+    if not fine:
+        return Layer(traces)
     has_doubt = any(fate.kind == "undetermined" for fate in fates)
     rows = [
         [fate_name(model, fate, 7), words.percent(fate.share)]
@@ -221,7 +237,7 @@ def fate_name(model: Model, fate: Fate, digits: int = 3) -> str:
     return f"To {place}" + (f", without {words.listing(gone, 'or')}" if gone else "")
 
 
-def conserved(scenario: Scenario, land: Landscape, stage: int) -> Layer:
+def conserved(scenario: Scenario, land: Landscape, work: Work) -> Layer:
     quantity = conserved_quantity(scenario.model)
     if quantity is None:
         return Layer(

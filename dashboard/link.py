@@ -17,6 +17,7 @@ VERSION = "1"
 LONGEST = 200_000  # characters
 
 _DEFAULTS = {each.name: each.default for each in dataclasses.fields(Scenario)}
+_LONGEST_QUERY = 2000  # as in assets/20-link.js
 _PIN = "pin."
 _TRACKERS = ("utm_", "fbclid", "gclid")  # added by mail programs and social sites
 
@@ -71,6 +72,14 @@ def _apply(
         except InputError as error:
             report(Problem(key, str(error)))
     try:
+        scenario.model  # noqa: B018
+    except InputError as error:
+        report(Problem("level", str(error)))
+        scenario = replace(scenario, level=0.0)
+    if objection := runs.objection(scenario):
+        report(Problem("method", objection))
+        scenario = replace(scenario, method="auto")
+    try:
         runs.check_step(scenario)
     except InputError as error:
         report(Problem("step", str(error)))
@@ -79,7 +88,7 @@ def _apply(
 
 
 def _set(scenario: Scenario, key: str, text: str) -> Scenario:
-    model = scenario.model
+    model = scenario.base
     group, _, name = key.partition(".")
     if key in OPTIONS:
         return replace(scenario, **{OPTIONS[key].field: OPTIONS[key].read(text, scenario)})
@@ -92,7 +101,7 @@ def _set(scenario: Scenario, key: str, text: str) -> Scenario:
         if group == "window":
             bounds = checked_range(options.numbers(text), name)
             return replace(scenario, window=Frozen({**scenario.window, name: bounds}))
-        return replace(scenario, model=model.replace(**{name: options.number(text)}))
+        return replace(scenario, base=model.replace(**{name: options.number(text)}))
     if key.startswith(_TRACKERS):
         return scenario
     raise unknown("setting", key, ["model", "preset", *OPTIONS])
@@ -101,11 +110,14 @@ def _set(scenario: Scenario, key: str, text: str) -> Scenario:
 def run_keys(scenario: Scenario) -> Iterator[tuple[str, str]]:
     """The keys that decide the main run. All values are given, in case a default changes."""
     yield from (
-        (f"p.{name}", options.write(value)) for name, value in scenario.model.parameters.items()
+        (f"p.{name}", options.write(value)) for name, value in scenario.base.parameters.items()
     )
     yield from (
-        (f"start.{name}", options.write(value)) for name, value in scenario.model.start.items()
+        (f"start.{name}", options.write(value)) for name, value in scenario.base.start.items()
     )
+    if scenario.level:  # spelled out, since the usual choices might change
+        scenario = replace(scenario, targets=scenario.harvested, **scenario.shape(scenario.policy))  # type: ignore[arg-type]
+        yield "harvest", scenario.policy
     yield from _option_keys(scenario, runs.OPTIONS)
 
 
@@ -122,7 +134,7 @@ def pin_keys(scenario: Scenario) -> dict[str, str]:
 
 def keys(scenario: Scenario) -> dict[str, str]:
     windows = (
-        (name, scenario.window[name]) for name in scenario.model.species if name in scenario.window
+        (name, scenario.window[name]) for name in scenario.base.species if name in scenario.window
     )
     return {
         "v": VERSION,
@@ -140,3 +152,9 @@ def encode(pairs: dict[str, str]) -> str:
 
 def write(scenario: Scenario) -> str:
     return encode(keys(scenario))
+
+
+def address(page: str, scenario: Scenario) -> str:
+    """Of another page, relative to this one, so that it holds under any prefix."""
+    query = write(scenario)
+    return f"./{page}{'#' if len(query) > _LONGEST_QUERY else '?'}{query}"

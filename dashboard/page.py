@@ -9,6 +9,7 @@ from dash import dcc, html
 from dashboard.figures.canvas import Figure
 from dashboard.html import Html
 from dashboard.scenario import Scenario
+from dashboard.work import Work
 
 _BLANK = {
     "data": [],
@@ -29,22 +30,11 @@ _CONFIG: Any = {
 
 
 @dataclass(frozen=True)
-class Progress:
-    share: float
-    task: str  # what the next stage will do
-
-
-@dataclass(frozen=True)
 class View:
-    """What to show. A figure of None hides its card.
-
-    A view with `progress` is provisional, and the browser asks for the next stage of it. Every
-    stage is a whole view that depends on the scenario alone, so any worker can make any stage.
-    """
+    """What to show. A figure of None hides its card."""
 
     figures: Mapping[str, Figure | None] = field(default_factory=dict)
     html: Mapping[str, Html] = field(default_factory=dict)
-    progress: Progress | None = None
 
 
 @dataclass(frozen=True)
@@ -53,7 +43,7 @@ class Page:
     path: str
     title: str
     layout: html.Div
-    view: Callable[[Scenario, int], View]  # of a scenario, at a stage
+    view: Callable[[Scenario, Work], View]
 
 
 def slot(name: str, kind: str = "") -> html.Div:

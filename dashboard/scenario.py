@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
 
 from models import Model
-from models.analysis.window import default_span
+from models.analysis.summary import food_link
+from models.analysis.window import default_box, default_span, round_up
+from models.field import Field
+from models.harvest import Harvest, harvest, shape_of
 from models.model import Preset
 from models.values import Frozen
 
@@ -30,7 +36,7 @@ State = tuple[float, ...]
 class Scenario:
     source: str  # the catalog id
     original: Model  # before the user changed any value
-    model: Model  # with the user's values and main start
+    base: Model  # with the user's values and main start, but no harvest
     t_end: float
     starts: tuple[State, ...] = ()  # besides the main one
     method: str = "auto"
@@ -40,29 +46,95 @@ class Scenario:
     axes: tuple[str, ...] = ()  # the species that a phase view shows, if chosen
     moment: float = 0.0  # at which a field that depends on time is drawn
     layers: tuple[str, ...] = ("field", "nullclines", "trace")
+    focus: str = ""  # the species shown where a plot has room for only one
+    # Comparing solvers. Without `steps`, some are chosen to suit the time span.
+    methods: tuple[str, ...] = ("euler", "heun", "rk4")
+    steps: tuple[float, ...] = ()
+    tolerances: tuple[float, ...] = (1e-3, 1e-6, 1e-9)
+    drawn: float = 1  # which of the steps, counting from one, is drawn and worked out
+    worked: str = ""  # the method whose first steps are written out
+    measure: str = "end"
+    goal: float = 2  # percent
+    # The harvest, which is part of the model on every page once its level is above zero.
+    policy: str = "effort"
+    targets: tuple[str, ...] = ()  # if none are named, the prey
+    level: float = 0.0
+    frequency: float | None = None  # the policy's shape, where it has these
+    threshold: float | None = None
+    width: float | None = None
+    q: float | None = None
+    cases: tuple[str, ...] = ()  # to compare: each a level, or "policy:level"
+    noise: float | None = None
+    floor: float = 1.0  # percent of the start at which a population has collapsed
+    risk: float = 5.0  # percent
+    seed: float = 0
+    # Bifurcations: the parameters across and up, and their ranges.
+    vary: str = ""
+    span: tuple[float, ...] = ()
+    against: str = ""
+    rise: tuple[float, ...] = ()
     pinned: Scenario | None = None
 
     @staticmethod
     def of(source: str, model: Model) -> Scenario:
         return Scenario(source, model, model, default_span(model))
 
+    @cached_property
+    def model(self) -> Model:
+        return self.harvest.at(self.level) if self.level else self.base
+
+    @cached_property
+    def harvest(self) -> Harvest:
+        return self.harvest_by(self.policy)
+
+    def harvest_by(self, policy: str) -> Harvest:
+        return harvest(self.base, policy, self.harvested, **self.shape(policy))
+
+    @property
+    def harvested(self) -> tuple[str, ...]:
+        return self.targets or (_prey(self.original),)
+
+    def shape(self, policy: str) -> dict[str, float]:
+        """Unless set, a policy bends at a fifth of the stock's usual size."""
+        if not (keys := shape_of(policy)):
+            return {}
+        size = float(f"{_sizes(self.original, self.source)[self.harvested[0]] / 5:.1g}") or 1.0
+        seasons = (
+            1.0
+            if default_span(self.original) <= 100
+            else 1 / round_up(default_span(self.original) / 50)
+        )
+        usual = {"frequency": seasons, "threshold": size, "width": size / 5, "q": size**2}
+        return {key: getattr(self, key) or float(f"{usual[key]:.6g}") for key in keys}
+
+    def key_of(self, parameter: str) -> str:
+        """The link key that sets one of the model's parameters."""
+        if parameter in self.base.parameters:
+            return f"p.{parameter}"
+        return next((key for key, name in self.harvest.shape.items() if name == parameter), "level")
+
     @property
     def all_starts(self) -> tuple[State, ...]:
-        return (tuple(self.model.start.values()), *self.starts)
+        return (tuple(self.base.start.values()), *self.starts)
 
     @property
     def fixed_step(self) -> float | None:
         return None if self.method == "auto" else self.step or float(f"{self.t_end / 500:.1g}")
 
+    @property
+    def focused(self) -> int:
+        return self.base.species.index(self.focus) if self.focus else 0
+
     def shown(self, most: int = 2) -> tuple[int, ...]:
         """The indices of the species on a phase view's axes."""
-        species = self.model.species
+        species = self.base.species
         return tuple(species.index(name) for name in (self.axes or species)[:most])
 
     def with_preset(self, preset: Preset) -> Scenario:
         return replace(
             self,
-            model=self.original.replace(**preset.values),
+            level=0.0,
+            base=self.original.replace(**preset.values),
             t_end=preset.t_end or default_span(self.original),
             starts=preset.starts,
             method=preset.method,
@@ -70,3 +142,15 @@ class Scenario:
             log=preset.log,
             window=preset.window,
         )
+
+
+@lru_cache(maxsize=64)
+def _prey(model: Model) -> str:
+    link = food_link(Field.of(model), np.array(list(model.start.values())))
+    return model.species[link[0] if link else 0]
+
+
+@lru_cache(maxsize=64)
+def _sizes(model: Model, source: str) -> dict[str, float]:
+    """Equal models may declare different windows, so `source` is part of the key."""
+    return dict(zip(model.species, default_box(model)[:, 1].tolist(), strict=True))

@@ -8,7 +8,7 @@ from flask import Flask
 
 from dashboard import server
 from dashboard.answers import answer
-from dashboard.cache import Replies
+from dashboard.cache import Store
 from dashboard.html import join, tag
 from dashboard.pages import PAGES
 from dashboard.settings import Settings
@@ -31,7 +31,7 @@ def build_app(settings: Settings) -> Dash:
     app.index_string = _index(prefix)
     app.layout = _layout()
     server.configure(app.server, prefix, [page.path for page in PAGES])
-    _connect(app, Replies(app.server, settings))
+    _connect(app, Store(app.server, settings))
     return app
 
 
@@ -50,7 +50,7 @@ def _layout() -> html.Div:
     return html.Div([html.Div(id="stage"), layouts, *stores], className="shell")
 
 
-def _connect(app: Dash, replies: Replies) -> None:
+def _connect(app: Dash, store: Store) -> None:
     def in_browser(function: str, source: Input) -> None:
         app.clientside_callback(  # type: ignore[no-untyped-call]
             ClientsideFunction("lab", function), source, prevent_initial_call=function != "start"
@@ -65,5 +65,5 @@ def _connect(app: Dash, replies: Replies) -> None:
         in_browser(function, Input({"plot": ALL}, prop))
     for page in PAGES:
         request, reply = Input(f"{page.name}-request", "data"), Output(f"{page.name}-reply", "data")
-        app.callback(reply, request, prevent_initial_call=True)(partial(answer, replies, page))
+        app.callback(reply, request, prevent_initial_call=True)(partial(answer, store, page))
         in_browser("received", Input(f"{page.name}-reply", "data"))

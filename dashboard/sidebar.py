@@ -10,16 +10,19 @@ from dashboard.typeset import typeset
 from models import CATALOG, Model
 from models.analysis.window import default_span, round_up
 from models.catalog import GROUPS
+from models.field import Field
 from models.integrate.methods import FIXED_STEP
 from models.language.printing import as_symbol
 from models.model import Preset, Quantity
 
-_VALUES = "p.* start.* starts t method step log window.*"
-_OF_THE_MODEL = f"{_VALUES} preset axes at pin.*"
+_VALUES = "p.* start.* starts t method step log window.* steps drawn level compare noise range against.range"
+_OF_THE_MODEL = (
+    f"{_VALUES} preset axes at species targets frequency threshold width q vary against pin.*"
+)
 
 
 def sidebar(scenario: Scenario) -> Html:
-    model, original = scenario.model, scenario.original
+    model, original = scenario.base, scenario.original
     parameters = [
         _slider(f"p.{name}", name, value, model.about.quantity(name), original.parameters[name])
         for name, value in model.parameters.items()
@@ -30,10 +33,13 @@ def sidebar(scenario: Scenario) -> Html:
     ]
     return join(
         tag("section.choice", _model_choice(scenario.source), _case_choice(scenario)),
-        tag("section.model", typeset(model.equations), tag("p.remark", model.about.summary)),
+        tag(
+            "section.model", typeset(scenario.model.equations), tag("p.remark", model.about.summary)
+        ),
         tag("section.values", tag("h2", "Parameters"), parameters)
         if parameters
         else tag("section.values"),
+        tag("section.values", _harvest(scenario) if scenario.level else None),
         tag("section.values", tag("h2", "Start"), starts, _span(scenario)),
         tag("section", _added_starts(scenario), _solver(scenario)),
     )
@@ -72,7 +78,7 @@ def _case_choice(scenario: Scenario) -> Html:
         case = _cases(scenario.original)[name]
         return tuple(
             getattr(case, part) == getattr(scenario, part)
-            for part in ("model", "method", "starts", "t_end", "window")
+            for part in ("base", "method", "starts", "t_end", "window")
         )
 
     chosen = max(presets, key=likeness)
@@ -99,6 +105,35 @@ def _slider(
     )
 
 
+def _harvest(scenario: Scenario) -> Html:
+    """The harvesting page has these controls itself, so there the style sheet hides this."""
+    plan, names = (
+        scenario.harvest,
+        words.listing([words.noun(scenario.base, name) for name in scenario.harvested]),
+    )
+    values = {
+        key: words.assignment(name, plan.model.parameters[name]) for key, name in plan.shape.items()
+    }
+    return tag(
+        "div.harvest",
+        tag("h2", "Harvest"),
+        tag(
+            "div.slider",
+            tag(
+                "div.heading",
+                tag(
+                    "span.meaning",
+                    controls.symbol(plan.level),
+                    f" {plan.model.about.quantity(plan.level).meaning} on {names}",
+                    *(f", {text}" for text in values.values()),
+                ),
+                controls.box("level", scenario.level, "Harvest level", id="box-side-level"),
+                controls.button("Stop", {"level": None}),
+            ),
+        ),
+    )
+
+
 def range_around(value: float) -> tuple[float, float]:
     """A slider's range for a value that comes without one."""
     if 1e-100 < value < 1e-3:
@@ -109,9 +144,16 @@ def range_around(value: float) -> tuple[float, float]:
 
 
 def parameter_range(scenario: Scenario, name: str) -> tuple[float, float]:
-    return scenario.model.about.quantity(name).range or range_around(
-        scenario.original.parameters[name]
+    """Wide enough to hold the present value."""
+    value = scenario.model.parameters[name]
+    low, high = scenario.model.about.quantity(name).range or range_around(
+        scenario.original.parameters.get(name, value)
     )
+    if low == 0 and 0 < value < high / 100:
+        return 0.0, round_up(4 * value)
+    return low if value >= low else value / 2 if value > 0 else -round_up(
+        -2 * value
+    ), high if value <= high else round_up(2 * value) or high
 
 
 def _span(scenario: Scenario) -> Html:
@@ -166,7 +208,10 @@ def _added_starts(scenario: Scenario) -> Html:
 
 
 def _solver(scenario: Scenario) -> Html:
-    methods = {"auto": "Automatic"} | {name: method.title for name, method in FIXED_STEP.items()}
+    field = Field.of(scenario.model)
+    methods = {"auto": "Automatic"} | {
+        name: method.title for name, method in FIXED_STEP.items() if not method.objection(field)
+    }
     step = scenario.fixed_step
     state = methods[scenario.method] + (f", step {words.number(step)}" if step else "")
     return controls.folded(

@@ -131,6 +131,18 @@ class Field:
         rates = _fixed(self.rates, tuple(held), len(self.p), tuple(free))
         return Field(rates, (*self.p, *held.values()), tuple(self.signed[i] for i in free))
 
+    def lifted(self, parameters: Sequence[int]) -> Field:
+        """The field with some parameters as further variables, which do not change."""
+        pairs = zip(self.names, self.rates, self.growth, strict=True)
+        factored = tuple(rate if g is None else symbol(name) * g for name, rate, g in pairs)
+        return Field(
+            _lifted(factored, tuple(parameters)), self.p, self.signed + (True,) * len(parameters)
+        )
+
+    def varied(self, parameters: Sequence[int], values: Sequence[float | Array] | Array) -> Field:
+        changes = dict(zip(parameters, values, strict=True))
+        return replace(self, p=tuple(changes.get(k, value) for k, value in enumerate(self.p)))
+
     def reversed(self) -> Field:
         """The autonomous field with time running backward."""
         return replace(self, rates=tuple(-rate for rate in self.rates))
@@ -176,3 +188,9 @@ def _fixed(rates: Trees, held: tuple[str, ...], count: int, free: tuple[int, ...
     names = {name: symbol(f"p{count + k}") for k, name in enumerate(held)}
     names |= {f"x{i}": symbol(f"x{k}") for k, i in enumerate(free)}
     return substitute([rates[i] for i in free], names)
+
+
+@lru_cache(maxsize=256)
+def _lifted(rates: Trees, parameters: tuple[int, ...]) -> Trees:
+    names = {f"p{index}": symbol(f"x{len(rates) + k}") for k, index in enumerate(parameters)}
+    return substitute(rates, names) + (ZERO,) * len(parameters)

@@ -6,8 +6,9 @@ import dataclasses
 from dataclasses import dataclass, field
 
 from models.errors import finite, unknown
-from models.language.equations import Equations, read_equations
+from models.language.equations import Definition, Equations, read_equations
 from models.language.printing import as_text, exact, left_side
+from models.language.tree import number, substitute
 from models.values import Frozen
 
 
@@ -52,6 +53,7 @@ class About:
     t_end: float | None = None
     quantities: Frozen[Quantity] = field(default_factory=Frozen)
     presets: Frozen[Preset] = field(default_factory=Frozen)
+    solution: Frozen[str] = field(default_factory=Frozen)  # in t, parameters and starts
     scaling: Scaling | None = None
 
     def quantity(self, name: str) -> Quantity:
@@ -92,6 +94,15 @@ class Model:
                 raise unknown("parameter or species", name, [*parameters, *start])
             (start if name in start else parameters)[name] = finite(value, name)
         return dataclasses.replace(self, parameters=Frozen(parameters), start=Frozen(start))
+
+    def at_time(self, t: float) -> Model:
+        """The equations of one moment, in which time stands still."""
+        equations = self.equations
+        if not any("t" in tree.names for tree in equations.expanded):
+            return self
+        expanded = substitute(equations.expanded, {"t": number(t)})
+        rates = tuple(map(Definition, self.species, expanded))
+        return dataclasses.replace(self, equations=Equations(rates, (), expanded, equations.signed))
 
     def __repr__(self) -> str:
         return f"parse({self.text!r})"

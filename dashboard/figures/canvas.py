@@ -9,6 +9,7 @@ reads `layout.meta` to learn what a click or a pan should change.
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,33 @@ def line(
     return _trace("lines", xy, name, **more) | {
         "line": {"color": stroke, "width": width, "dash": dash}
     }
+
+
+def band(x: Numbers, low: Numbers, high: Numbers, fill: str, name: str = "") -> Trace:
+    outline = (np.concatenate([x, x[::-1]]), np.concatenate([low, high[::-1]]))
+    return line(outline, fill, name, width=0, fill="toself", fillcolor=fill)
+
+
+def by_stability(
+    xy: Array, is_solid: Array, stroke: str, width: float = 2.25, **more: Any
+) -> list[Trace]:
+    """A curve of shape (2, points) in two traces: solid on the segments in `is_solid`, else dashed."""
+    edges = [0, *(np.flatnonzero(np.diff(is_solid)) + 1).tolist(), len(is_solid)]
+    runs = [(bool(is_solid[a]), xy[:, a : b + 1].T) for a, b in pairwise(edges) if b > a]
+    styles: dict[bool, dict[str, Any]] = {
+        True: {"width": width},
+        False: {"width": 0.7 * width, "dash": "dash"},
+    }
+    return [
+        line(stitched(parts), stroke, **style, **more)
+        for solid, style in styles.items()
+        if (parts := [part for is_it, part in runs if is_it == solid])
+    ]
+
+
+def key(name: str, stroke: str = MUTED, **style: Any) -> Trace:
+    """An entry in the legend that has no curve of its own."""
+    return line(([np.nan], [np.nan]), stroke, name, **style)
 
 
 def markers(xy: Points, marker: dict[str, Any], name: str = "", **more: Any) -> Trace:
@@ -150,7 +178,7 @@ def patchwork(
         "meta": {"names": list(names)},
     }
     keys = [
-        line(([np.nan], [np.nan]), fill, name, width=0, fill="toself", fillcolor=fill)
+        key(name, fill, width=0, fill="toself", fillcolor=fill)
         for fill, name in zip(fills, names, strict=True)
         if name
     ]
@@ -164,6 +192,10 @@ def axis(
     if bounds is not None:
         result["range"] = [float(np.log10(end) if log else end) for end in bounds]
     return result | more
+
+
+def on_the_right(second: dict[str, Any]) -> dict[str, Any]:
+    return second | {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
 
 
 def padded(bounds: Numbers, share: float = 0.02) -> tuple[float, float]:
@@ -196,7 +228,7 @@ def rule(
         "type": "line",
         "line": {"color": stroke, "width": width, "dash": dash},
         "label": caption,
-        "layer": "below",
+        "layer": "between",
     } | place
 
 

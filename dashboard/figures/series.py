@@ -130,8 +130,7 @@ def time_series(
             traces,
             time,
             left,
-            yaxis2=right
-            | {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"},
+            yaxis2=canvas.on_the_right(right),
         )
     return canvas.figure(
         traces, time, canvas.axis(_shared_title(model), value_range(states, log), log)

@@ -1,9 +1,11 @@
 """`/phase`: the vector field, nullclines and equilibria, with orbits from wherever one clicks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 from dashboard import captions, controls, layers, phase_space, runs, words
+from dashboard.cautions import cautions
 from dashboard.figures import canvas, portrait, series
 from dashboard.figures.canvas import Figure
 from dashboard.figures.trace_plane import trace_plane
@@ -12,6 +14,7 @@ from dashboard.layers import Layer
 from dashboard.page import Page, View, card, group, readout
 from dashboard.scaled import scaled_readout
 from dashboard.scenario import LAYERS, Scenario
+from dashboard.work import Work
 from models.analysis import phase_line
 from models.analysis.equilibria import Equilibrium, find_equilibria
 from models.analysis.landscape import landscape
@@ -26,7 +29,7 @@ from models.values import Array
 _MOST_MARKERS = 300
 
 
-def view(scenario: Scenario, stage: int) -> View:
+def view(scenario: Scenario, work: Work) -> View:
     model, moving = scenario.model, Field.of(scenario.model)
     field = moving if moving.autonomous else moving.at_time(scenario.moment)
     solved, marks = runs.all_runs(scenario), landmarks(model)
@@ -36,7 +39,7 @@ def view(scenario: Scenario, stage: int) -> View:
     summary = summarize(moving, solved[0])
     shown = [name for name in _offered(scenario, moving) if name in scenario.layers]
     laid = {
-        name: make(scenario, landscape(model, phase_space.without_margin(field, box)), stage)
+        name: make(scenario, landscape(model, phase_space.without_margin(field, box)), work)
         for name, make in layers.ANALYSES.items()
         if name in shown
     }
@@ -67,14 +70,13 @@ def view(scenario: Scenario, stage: int) -> View:
             "portrait-caption": caption,
             "course-caption": join(
                 sentences(captions.behavior(model, trajectories[0], summary)),
-                captions.cautions(scenario, trajectories, summary),
+                cautions(scenario, trajectories, summary),
             ),
             "trace-caption": sentences(_stable_count(found)),
             "equilibria": captions.equilibrium_table(model, found),
             **{name: laid.get(name, Layer()).details for name in ("cycles", "basins")},
             "scaled": scaled_readout(scenario, solved[0], found) if "scaled" in shown else Html(),
         },
-        progress=next((layer.progress for layer in laid.values() if layer.progress), None),
     )
 
 
@@ -178,12 +180,34 @@ def _caveat(scenario: Scenario, field: Field) -> str:
     return " ".join(parts)
 
 
-def _tools(scenario: Scenario, field: Field) -> Html:
-    moment = (
-        None
-        if field.autonomous
-        else controls.slider("at", scenario.moment, (0, scenario.t_end), "Snapshot at t")
+def moment_choice(scenario: Scenario) -> Html:
+    return controls.slider("at", scenario.moment, (0, scenario.t_end), "Snapshot at t")
+
+
+def small_portrait(scenario: Scenario) -> View:
+    """For the card "here" on another page."""
+    scenario = replace(scenario, layers=("field", "nullclines"), pinned=None)
+    model, moving = scenario.model, Field.of(scenario.model)
+    field, solved = moving.at_time(scenario.moment), runs.all_runs(scenario)
+    box = phase_space.window(scenario, solved[:1], landmarks(model))
+    found, summary = find_equilibria(field, box, model.species), summarize(moving, solved[0])
+    figure, _ = (
+        _line(scenario, field, box, found)
+        if field.n == 1
+        else _plane(scenario, field, box, found, solved, {})
     )
+    figure["layout"]["meta"]["wheel"] = False
+    courses = [trajectory(model, run) for run in solved]
+    caption = join(
+        sentences(captions.behavior(model, courses[0], summary)),
+        cautions(scenario, courses, summary),
+        remark(_caveat(scenario, field)),
+    )
+    return View({"here": figure}, {"here-caption": caption})
+
+
+def _tools(scenario: Scenario, field: Field) -> Html:
+    moment = None if field.autonomous else moment_choice(scenario)
     return join(
         moment,
         phase_space.axes_choice(scenario, (2,)),

@@ -3,11 +3,13 @@
 import numpy as np
 
 from dashboard import captions, controls, link, phase_space, runs, words
+from dashboard.cautions import cautions
 from dashboard.figures import canvas, portrait, series
 from dashboard.figures.canvas import Figure
 from dashboard.html import Html, join, remark, sentences
 from dashboard.page import Page, View, card, group, readout
 from dashboard.scenario import Scenario
+from dashboard.work import Work
 from models.analysis.equilibria import find_equilibria
 from models.analysis.summary import summarize
 from models.field import Field
@@ -15,7 +17,7 @@ from models.integrate.run import Run
 from models.integrate.simulate import trajectory
 
 
-def view(scenario: Scenario, stage: int) -> View:
+def view(scenario: Scenario, work: Work) -> View:
     model, field, pinned = scenario.model, Field.of(scenario.model), scenario.pinned
     solved, ghost = runs.all_runs(scenario), runs.main_run(pinned) if pinned else None
     trajectories = [trajectory(model, run) for run in solved]
@@ -30,7 +32,7 @@ def view(scenario: Scenario, stage: int) -> View:
     orbit, about_orbit = _phase_view(scenario, solved, ghost) if field.n > 1 else (None, Html())
     caption = join(
         sentences(captions.behavior(model, trajectories[0], summary)),
-        captions.cautions(scenario, trajectories, summary),
+        cautions(scenario, trajectories, summary),
         remark(captions.other_starts(model, trajectories[1:]), _difference(scenario)),
     )
     return View(

@@ -6,15 +6,15 @@ species has reached zero, or it is very far out. Merely being slow decides nothi
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
-from scipy.ndimage import maximum_filter, minimum_filter
 
 from models.analysis.continua import corners, distance_to_line
 from models.analysis.cycles import Cycle, Gate, survey
 from models.analysis.equilibria import Equilibrium
+from models.analysis.grids import refine
 from models.analysis.landscape import Landscape, landscape
 from models.analysis.window import box_of, planar_field
 from models.budget import SECOND, Budget
@@ -47,6 +47,7 @@ class Fate:
     equilibrium: Equilibrium | None = None
     cycle: Cycle | None = None
     species: str | None = None  # the first to die out
+    code: int = field(default=0, repr=False)  # its place among all that a Judge knows
 
     @property
     def state(self) -> Frozen[float] | None:
@@ -112,18 +113,17 @@ class Judge:
                 codes[k::blocks] = self._settle(flat[:, k::blocks], part)
         return codes.reshape(starts.shape[1:])
 
-    def refined(self, coarse: Array, grid: Array, budget: Budget) -> Array:
-        """Codes on a `grid` that cuts each coarse cell evenly. Only cells near an edge are redone."""
-        cell = np.ones((grid.shape[1] // len(coarse),) * 2, np.int16)
-        is_edge = np.kron(maximum_filter(coarse, 3) != minimum_filter(coarse, 3), cell).astype(bool)
-        codes = np.kron(coarse, cell)
-        codes[is_edge] = self.codes(grid[:, is_edge], budget)
-        return codes
+    def refined(self, coarse: Basins, grid: Array, budget: Budget) -> Array:
+        """Codes on a `grid` that cuts each cell of `coarse` evenly. It came from a like judge."""
+        known = np.array([fate.code for fate in coarse.fates], np.int16)
+        if known.max() >= len(self.fates):
+            self._survey()
+        return refine(known[coarse.labels], grid, lambda starts: self.codes(starts, budget))
 
     def tally(self, codes: Array, columns: Array, rows: Array) -> Basins:
         used, labels, counts = np.unique(codes, return_inverse=True, return_counts=True)
         fates = (
-            replace(self.fates[code], share=count / codes.size)
+            replace(self.fates[code], code=int(code), share=count / codes.size)
             for code, count in zip(used, counts.tolist(), strict=True)
         )
         return Basins(read_only(labels.reshape(codes.shape)), tuple(fates), columns, rows)

@@ -30,20 +30,35 @@ class Roots:
     thorough: bool  # whether every part that could hold a root was small when Newton took over
 
 
-def find(field: Field, box: Array) -> Roots:
-    """The roots in `box`, of shape (species, 2). They come with repeats."""
-    size = np.abs(box).max(axis=1)[:, None]
-    has_axis = field.per_head & (box[:, 0] <= 0) & (box[:, 1] >= 0)
-    absent = np.array(list(product(*[(True, False) if on else (False,) for on in has_axis]))).T
-    slopes = jacobian(field.reduced, field.names)
-    if thorough := all(name[0] == "p" for slope in slopes for name in slope.names):
+def find(field: Field, box: Array, held: Array | None = None) -> Roots:
+    """The roots in `box`, of shape (variables, 2). They come with repeats.
+
+    With `held`, of shape (k, cases), the last k variables are not solved for but take each column
+    of values in turn. That is how many values of a parameter are searched at once.
+    """
+    held = np.empty((0, 1)) if held is None else held
+    n, size = field.n - len(held), np.abs(box).max(axis=1)[:, None]
+    has_axis = (field.per_head & (box[:, 0] <= 0) & (box[:, 1] >= 0))[:n]
+    faces = np.array(list(product(*[(True, False) if on else (False,) for on in has_axis]))).T
+    values = np.repeat(held, faces.shape[1], axis=1)
+    absent = np.vstack([np.tile(faces, held.shape[1]), np.ones(values.shape, bool)])
+    fixed = np.vstack([np.zeros((n, absent.shape[1])), values])
+    slopes = jacobian(field.reduced[:n], field.names[:n])
+    if thorough := not any(slope.names & set(field.names[:n]) for slope in slopes):
         # Linear on every face: one step from anywhere finds the root, if there is only one.
-        states, found = newton(field, np.where(absent, 0.0, box @ [[0.38], [0.62]]), absent, size)
-        thorough = not is_singular(
-            face_jacobian(field, states[:, found], absent[:, found]) * size.T, 1e-10
-        ).any()
+        states, found = newton(field, np.where(absent, fixed, box @ [[0.38], [0.62]]), absent, size)
+        matrices = face_jacobian(field, states[:, found], absent[:, found]) * size.T
+        thorough = bool(len(held)) or not is_singular(matrices, 1e-10).any()
     if not thorough:
-        seeds, absent, thorough = _seeds(field, box, absent)
+        boxes = np.array(
+            [
+                np.where(absent, fixed, box[:, :1]),
+                np.where(absent, fixed, box[:, 1:]),
+                absent,
+                absent,
+            ]
+        )
+        seeds, absent, thorough = _seeds(field, boxes, size[:n, 0], held.shape[1])
         states, found = newton(field, seeds, absent, size)
     with np.errstate(invalid="ignore"):
         margin = 1e-9 * np.abs(box)
@@ -51,31 +66,49 @@ def find(field: Field, box: Array) -> Roots:
     return Roots(states[:, found], absent[:, found], thorough)
 
 
-def _seeds(field: Field, box: Array, absent: Array) -> tuple[Array, Array, bool]:
-    """A point in each part that could hold a root, its face, and whether all parts are small."""
-    n, size = field.n, np.abs(box).max(axis=1)
-    most = max(_MOST_BOXES * 40 // max(40, field.cost), 200)
-    # A box is its ends nearest to and farthest from zero on each side, and its face.
-    boxes = np.array([np.where(absent, 0.0, box[:, :1]), np.where(absent, 0.0, box[:, 1:]), absent])
+def _seeds(field: Field, boxes: Array, size: Array, cases: int) -> tuple[Array, Array, bool]:
+    """A point in each part that could hold a root, its face, and whether all parts are small.
+
+    A box is its ends nearest to and farthest from zero on each side, its face, and which sides
+    are not worth cutting.
+    """
+    n = len(size)
+    usual = max(_USUAL_BOXES, 80 * cases)
+    most = max(_MOST_BOXES * 40 // max(40, field.cost), 200, 400 * cases)
     for side in range(n):
         boxes = _split_at_zero(boxes, side, most)
     boxes, side = _discard(field, boxes), 0
     for _ in range(_MOST_ROUNDS):
-        coarse = _is_coarse(boxes[0], boxes[1], size[:, None])
+        coarse = _is_coarse(boxes[:, :n], size[:, None])
         if not coarse.any() or 2 * boxes.shape[2] > most:
             break
-        parts = max(2, int((_USUAL_BOXES / boxes.shape[2]) ** (1 / n)))
+        parts = max(2, int((usual / boxes.shape[2]) ** (1 / n)))
         for _ in range(n):
-            if boxes.shape[2] * parts <= max(most, _USUAL_BOXES):
+            if boxes.shape[2] * parts <= max(most, usual):
                 boxes, side = _cut(boxes, side, parts, size[side]), (side + 1) % n
         boxes = _discard(field, boxes)
     near, far, absent = boxes[0], boxes[1], boxes[2].astype(bool)
-    if n <= 2 or (np.abs(far - near) <= 0.02 * size[:, None]).all():
-        picked = slice(None, None, 1 + near.shape[1] // 1500)
-        return ((near + far) / 2)[:, picked], absent[:, picked], True
+    if n <= 2 or (np.abs(far - near)[:n] <= 0.02 * size[:, None]).all():
+        middles, enough = (near + far) / 2, max(1500, usual // 2)
+        picked = np.arange(near.shape[1])
+        if (
+            len(picked) > enough
+        ):  # as along a line of roots: thin it, but leave no region without a seed
+            cells = np.vstack(
+                [
+                    (middles[:n] / size[:, None] * 300).round(),
+                    np.frexp(middles)[1] // 4,
+                    middles[n:],
+                    absent,
+                ]
+            )
+            picked = np.union1d(
+                np.unique(cells, axis=1, return_index=True)[1], picked[:: 1 + len(picked) // enough]
+            )
+        return middles[:, picked], absent[:, picked], True
     # Too many boxes to cut further: scatter seeds over them, the faces in turn.
     lanes = np.resize(np.arange(near.shape[1]), max(near.shape[1], most // 4))
-    share = np.random.default_rng(0).random((n, len(lanes))) ** 2
+    share = np.random.default_rng(0).random((field.n, len(lanes))) ** 2
     return near[:, lanes] + share * (far - near)[:, lanes], absent[:, lanes], False
 
 
@@ -90,15 +123,18 @@ def _split_at_zero(boxes: Array, side: int, most: int) -> Array:
     return np.concatenate([boxes, below], axis=2)
 
 
-def _is_coarse(near: Array, far: Array, size: Array | float) -> Array:
-    return (np.abs(far - near) > _FINEST * np.abs(far)) & (np.abs(far) > _DEPTH * size)
+def _is_coarse(sides: Array, size: Array | float) -> Array:
+    near, far, _, is_idle = sides
+    return (
+        (np.abs(far - near) > _FINEST * np.abs(far))
+        & (np.abs(far) > _DEPTH * size)
+        & (is_idle == 0)
+    )
 
 
 def _cut(boxes: Array, side: int, parts: int, size: float) -> Array:
     """Cut evenly in log|x|. A side that reaches zero sheds a sliver there, ever thinner."""
-    coarse = _is_coarse(boxes[0, side], boxes[1, side], size) & (
-        boxes[0, side] * boxes[1, side] >= 0
-    )
+    coarse = _is_coarse(boxes[:, side], size) & (boxes[0, side] * boxes[1, side] >= 0)
     chosen = boxes[..., coarse]
     near, far = chosen[0, side], chosen[1, side]
     at_zero = near == 0
@@ -117,7 +153,15 @@ def _discard(field: Field, boxes: Array) -> Array:
     keep = np.ones(low.shape[1], bool)
     for i, (least, most) in enumerate(enclose(field.reduced, field.intervals(low, high))):
         keep &= (boxes[2, i] > 0) | ((least <= slack[i]) & (most >= -slack[i]))
-    return boxes[..., keep]
+    boxes, middle, slack = boxes[..., keep], (low + high)[:, keep] / 2, slack[:, keep]
+    # A side across which no rate changes by more than rounding would only multiply the boxes.
+    with np.errstate(all="ignore"):
+        change = (
+            np.abs(field.slopes(field.reduced, middle) * (boxes[1] - boxes[0]))
+            * (1 - boxes[2])[:, None]
+        )
+    boxes[3] = (change <= slack[:, None]).all(axis=0) & change.any(axis=0)
+    return boxes
 
 
 def residual(field: Field, x: Array, absent: Array) -> Array:
@@ -135,7 +179,12 @@ def face_jacobian(field: Field, x: Array, absent: Array) -> Array:
 
 
 def newton(
-    field: Field, seeds: Array, absent: Array, size: Array, across: Array | None = None
+    field: Field,
+    seeds: Array,
+    absent: Array,
+    size: Array,
+    across: Array | None = None,
+    most: int = _NEWTON_STEPS,
 ) -> tuple[Array, Array]:
     """Where Newton's method leads from each seed, and whether that is a root.
 
@@ -143,9 +192,7 @@ def newton(
     """
     x, active = seeds.copy(), np.arange(seeds.shape[1])
     steps = int(
-        np.clip(
-            3e8 / (max(1, len(active)) * field.n * (field.cost + 8 * field.n**2)), 12, _NEWTON_STEPS
-        )
+        np.clip(3e8 / (max(1, len(active)) * field.n * (field.cost + 8 * field.n**2)), 12, most)
     )
     with np.errstate(all="ignore"):
         for _ in range(steps):
@@ -160,15 +207,25 @@ def newton(
                 np.abs(here - change) < 1e-14 * np.abs(here), 0.0, here - change
             )
             is_noise = (np.abs(values) <= field.noise(field.reduced, here)).all(axis=0)
-            x[:, active[is_noise]] = here[
-                :, is_noise
-            ]  # near a double root, a step on noise is wild
+            # Near a double root, a step that only noise drives is wild.
+            x[:, active[is_noise]] = here[:, is_noise]
             moving = (np.abs(change) > 1e-15 * np.abs(moved)).any(axis=0)
             active = active[moving & ~is_noise & (np.abs(moved) < 1e3 * size).all(axis=0)]
         x = np.where(np.isnan(x), seeds, x)  # at the edge of a domain, as with sqrt(x) at zero
-        snapped = np.where(np.abs(x) < 1e-7 * size, 0.0, x)
-        x = np.where(residual(field, snapped, absent) <= 1, snapped, x)
-        return x, (residual(field, x, absent) <= 1) & np.isfinite(field(x)).all(axis=0)
+        for negligible in (1e-7 * size, 1e-12 * np.abs(x).max(axis=0)):
+            x = _snapped(field, x, (np.abs(x) < negligible) & (x != 0) & ~absent, absent)
+        return x, (residual(field, x, absent) <= 1) & np.isfinite(field(x).sum(axis=0))
+
+
+def _snapped(field: Field, x: Array, small: Array, absent: Array) -> Array:
+    """`x` with its `small` entries at zero, wherever that is the same root or `x` is none."""
+    if not small.any():
+        return x
+    zeroed, halved = np.where(small, 0.0, x), np.where(small, x / 2, x)
+    is_root = (
+        residual(field, np.hstack([zeroed, halved, x]), np.tile(absent, 3)).reshape(3, -1) <= 1
+    )
+    return np.where(is_root[0] & (is_root[1] | ~is_root[2]), zeroed, x)
 
 
 def is_singular(matrices: Array, tolerance: float) -> Array:

@@ -36,7 +36,15 @@ class Linearization:
 
 
 def linearize(field: Field, x: Array) -> list[Linearization]:
-    """The linearization at each root in `x`, of shape (species, roots).
+    parts = zip(*spectra(field, x), strict=True)
+    return [
+        Linearization(matrix, _plain(values), _upright(vectors))
+        for matrix, values, vectors in parts
+    ]
+
+
+def spectra(field: Field, x: Array) -> tuple[Array, Array, Array]:
+    """Jacobians, eigenvalues and eigenvectors, by root, for roots `x` of shape (species, roots).
 
     A root is known only as well as rounding allows, which at a fold is to half its digits. So an
     entry of the Jacobian is uncertain by its own rounding and by how it varies over that range;
@@ -63,10 +71,11 @@ def linearize(field: Field, x: Array) -> list[Linearization]:
     )
     values[~defined] = np.nan
     order = np.lexsort([-values.imag, -values.real], axis=1)
-    return [
-        Linearization(matrices[k], _plain(values[k, order[k]]), _upright(vectors[k][:, order[k]]))
-        for k in range(count)
-    ]
+    return (
+        matrices,
+        np.take_along_axis(values, order, 1),
+        np.take_along_axis(vectors, order[:, None], 2),
+    )
 
 
 def _blur(field: Field, x: Array, absent: Array) -> Array:

@@ -1,7 +1,7 @@
 """The part of the state space to look at: the user's window checked, or a sensible one chosen."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -12,14 +12,14 @@ from models.errors import InputError, finite, unknown
 from models.field import Field
 from models.integrate import adaptive
 from models.model import Model
-from models.values import Array, Window
+from models.values import Array, Window, read_only
 
 _MARGIN = 1.15
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
 
-def steady_field(model: Model, what: str) -> Field:
-    field = Field.of(model)
+def steady_field(model: Model, what: str, varying: Collection[str] = ()) -> Field:
+    field = Field.of(model, varying)
     if not field.autonomous:
         raise InputError(
             f"These equations depend on time, so they have no fixed {what}. Replace t by a"
@@ -106,15 +106,23 @@ def box_around(model: Model, orbits: list[Array], marks: Array) -> Array:
     return box.clip(-1e99, 1e99)
 
 
+def whole_space(model: Model) -> Array:
+    """A box that is all of the state space for any practical purpose."""
+    reach = 1e9 * max(1.0, *map(abs, model.start.values()))
+    return np.array(
+        [(-reach if name in model.equations.signed else 0.0, reach) for name in model.species]
+    )
+
+
+@lru_cache(maxsize=64)
 def landmarks(model: Model) -> Array:
     """The biological equilibria at any scale, or the nearest few of many: (species, points)."""
-    field, start = Field.of(model).at_time(0.0), np.array(list(model.start.values()))[:, None]
-    reach = 1e9 * max(1.0, np.abs(start).max())
-    box = np.array([(-reach if signed else 0.0, reach) for signed in field.signed])
+    field, box = Field.of(model).at_time(0.0), whole_space(model)
     if field.n > 4:
-        box = np.where(box == 0, 1e-30 * reach, box)  # leave out the thousands of faces
-    found = roots.find(field, box).states
-    return nearest(found, start)
+        box = np.where(box == 0, 1e-30 * box[:, 1:], box)  # leave out the thousands of faces
+    return read_only(
+        nearest(roots.find(field, box).states, np.array(list(model.start.values()))[:, None])
+    )
 
 
 def central(model: Model, marks: Array, orbits: list[Array]) -> Array:

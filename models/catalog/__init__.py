@@ -40,6 +40,7 @@ def _load(text: str) -> Model:
     entry["presets"] = Frozen(
         {name: _preset(each) for name, each in entry.get("presets", {}).items()}
     )
+    entry["solution"] = Frozen(entry.get("solution", {}))
     if scaling := entry.get("scaling"):
         entry["scaling"] = Scaling(
             scaling["equations"], Frozen(scaling["units"]), Frozen(scaling["parameters"])

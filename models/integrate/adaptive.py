@@ -5,7 +5,6 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.optimize import brentq
 
 from models.budget import Budget
 from models.field import Field
@@ -18,7 +17,7 @@ from models.values import Array
 RTOL = 1e-10
 
 _CHUNK = 2000  # steps between conversions of the record to arrays, which bounds its memory
-_RESTART_COST = 12_000
+_RESTART_COST, _CALL_COST = 12_000, 600
 _LAST_MOMENTS = 1e-6  # the share of elapsed time over which a stalled solution is judged
 
 
@@ -132,7 +131,7 @@ class _Driver:
             attempts,
             self.record.append,
         )
-        self.budget.spend((tried + 1) * cost)
+        self.budget.spend((tried + 1) * cost + _CALL_COST)
         self.evaluations += 1 + tried * dop853.STAGES
         can_wait = status == "done" and len(self.record) < _CHUNK and stop < self.t_end
         if can_wait or self.flush():
@@ -173,7 +172,7 @@ class _Driver:
             return False
         k = int(below.any(axis=0).argmax())
         crossed = np.compress(below[:, k], guarded).tolist()
-        crossings = {i: _zero(piece, i, times[max(k - 1, 0)], times[k]) for i in crossed}
+        crossings = {i: piece.zero(i, times[max(k - 1, 0)], times[k]) for i in crossed}
         self.now = min(crossings.values())
         self.pieces[-1] = piece.until(self.now)
         state, later = piece.at(self.now), piece.at(times[k])
@@ -210,12 +209,3 @@ class _Driver:
             return "undefined"
         self.restart(field, state, vanishing.tolist())
         return None
-
-
-def _zero(path: Path, species: int, before: float, after: float) -> float:
-    def value(t: float) -> float:
-        return float(path.at(t)[species])
-
-    if value(before) <= 0 or value(after) >= 0:
-        return float(before if value(before) <= 0 else after)
-    return float(brentq(value, before, after, xtol=1e-300, rtol=1e-14, disp=False))

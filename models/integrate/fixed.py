@@ -3,26 +3,27 @@
 import math
 from array import array
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from threading import Lock
 from typing import Any
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from models.budget import Budget
 from models.errors import InputError
-from models.field import Field, Trees
-from models.integrate.methods import Tableau
+from models.field import Field
+from models.integrate.methods import FixedStep
 from models.integrate.path import Path
 from models.integrate.run import Incident, Outcome, Run
-from models.integrate.stages import advance, listed, stage
+from models.integrate.stages import listed
 from models.language.codegen import define, indent, unpack
 from models.values import Array
 
 _LARGEST = 1e150  # beyond this the method has diverged
 
 
-def step_cost(field: Field, method: Tableau) -> int:
-    return len(method.b) * (field.cost + 4 * field.n) + 6 * field.n
+def step_cost(field: Field, method: FixedStep) -> int:
+    return method.cost(field) + 6 * field.n
 
 
 def count_steps(t_end: float, step: float, most: int) -> int:
@@ -43,30 +44,45 @@ def grid(t_end: float, step: float, most: int) -> Array:
     return np.append(np.arange(count_steps(t_end, step, most)) * step, t_end)
 
 
-@lru_cache(maxsize=128)
-def _kernel(trees: Trees, method: Tableau) -> Callable[..., Any]:
+@cached(LRUCache(128), key=lambda field, method: (field.rates, field.growth, method), lock=Lock())
+def _kernel(field: Field, method: FixedStep) -> Callable[..., Any]:
     """A function that takes a step of `h` from each of `times`, while the state stays in bounds.
 
-    It appends each new state to `record`, and returns the exception that stopped it, if one did.
+    It appends each new state to `record`. It returns how often it evaluated the rates, and the
+    exception that stopped it if one did.
     """
-    n = len(trees)
-    step = [line for s, row in enumerate(method.a) for line in stage(trees, s, row, method.c[s])]
-    step += [*advance("u", method.b, n), *(f"record(u{i})" for i in range(n))]
-    step.append(f"if not ({' and '.join(f'low{i} <= u{i} < {_LARGEST}' for i in range(n))}): break")
-    body = [*unpack(trees, "p"), f"{listed('u', n)} = u", f"{listed('low', n)} = low"]
+    n = field.n
+    in_bounds = " and ".join(f"low{i} <= u{i} < {_LARGEST}" for i in range(n))
+    step = [
+        *method.lines(field),
+        *(f"record(u{i})" for i in range(n)),
+        f"if not ({in_bounds}): break",
+    ]
+    body = [
+        *unpack(field.rates, "p"),
+        f"{listed('u', n)} = u",
+        f"{listed('low', n)} = low",
+        "evaluations = 0",
+    ]
+    body += ["try:", "    for now in times:", *indent(step, 2)]
     body += [
-        "try:",
-        "    for now in times:",
-        *indent(step, 2),
         "except UNDEFINED as error:",
-        "    return error",
+        "    return evaluations, error",
+        "return evaluations, None",
     ]
     return define("times, h, u, low, p, record", body)
 
 
 def solve(
-    field: Field, start: Sequence[float], t_end: float, budget: Budget, method: Tableau, step: float
+    field: Field,
+    start: Sequence[float],
+    t_end: float,
+    budget: Budget,
+    method: FixedStep,
+    step: float,
 ) -> Run:
+    if objection := method.objection(field):
+        raise InputError(objection)
     times = grid(t_end, step, budget.affords(step_cost(field, method)))
     state, done, last = np.array(start, dtype=float), 0, len(times) - 1
     is_whole = math.isclose(times[-1] - times[-2], step, rel_tol=1e-9)
@@ -75,19 +91,13 @@ def solve(
     ]
     pieces: list[Path] = []
     incidents: list[Incident] = []
-    outcome: Outcome | None = None
-    while outcome is None and done < last:
+    outcome: Outcome = "completed"
+    evaluations = 0.0
+    while outcome == "completed" and done < last:
         upto = last if is_whole or done == last - 1 else last - 1
         h = step if is_whole or upto < last else float(times[-1] - times[-2])
-        record = array("d", state)
-        error = _kernel(field.rates, method)(
-            times[done:upto].tolist(), h, state.tolist(), low, field.p, record.append
-        )
-        states = np.array(record).reshape(-1, field.n).T
-        if not (np.abs(states[:, -1]) < _LARGEST).all():
-            states, error = states[:, :-1], OverflowError()
-        if error:
-            outcome = "blow-up" if isinstance(error, OverflowError) else "undefined"
+        states, used, outcome = _march(field, method, times[done:upto], h, state, low)
+        evaluations += used
         if (count := states.shape[1] - 1) == 0:
             break
         knots = times[done : done + count + 1]
@@ -98,7 +108,9 @@ def solve(
         states[lost, -1] = 0.0
         for incident in found:
             low[incident.species] = -_LARGEST
-        pieces.append(_between(field, knots, states, curved=method.order > 2 and not error))
+        pieces.append(
+            _between(field, knots, states, curved=method.order > 2 and outcome == "completed")
+        )
         field, state, done, incidents = (
             field.without(lost),
             states[:, -1],
@@ -107,14 +119,24 @@ def solve(
         )
     budget.spend(done * step_cost(field, method))
     path = Path.join([*pieces, Path.point(float(times[done]), state.tolist())])
-    return Run(
-        path,
-        tuple(start),
-        state,
-        outcome or "completed",
-        tuple(incidents),
-        done * len(method.b),
-        step,
+    return Run(path, tuple(start), state, outcome, tuple(incidents), round(evaluations), step)
+
+
+def _march(
+    field: Field, method: FixedStep, times: Array, h: float, state: Array, low: list[float]
+) -> tuple[Array, float, Outcome]:
+    """The states, from `state` on, until one falls below `low` or the method fails."""
+    record = array("d", state)
+    evaluations, error = _kernel(field, method)(
+        times.tolist(), h, state.tolist(), low, field.p, record.append
+    )
+    states = np.array(record).reshape(-1, field.n).T
+    if states.shape[1] > 1 and not (np.abs(states[:, -1]) < _LARGEST).all():
+        return states[:, :-1], evaluations, "blow-up"
+    return (
+        states,
+        evaluations,
+        "blow-up" if isinstance(error, OverflowError) else "undefined" if error else "completed",
     )
 
 

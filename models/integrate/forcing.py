@@ -5,12 +5,16 @@ pulse unawares. Every part of the rates that depends on time alone is therefore 
 and changes of sign, and the solver stops at each.
 """
 
+import math
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
 from models.field import EPSILON, Field, Trees
-from models.language.tree import Node, apply, walk
+from models.language.calculus import derivatives
+from models.language.codegen import array_function
+from models.language.tree import Node, apply, number, walk
 
 _SAMPLES = 8191
 _HALVINGS = 52
@@ -38,9 +42,18 @@ def segments(field: Field, t_end: float) -> list[tuple[float, float]]:
     indicators = _indicators(field.rates)
     if not indicators:
         return [(0.0, t_end)]
+    used = {name for tree in indicators for name in tree.names}
+    return _segments(
+        indicators,
+        tuple(value if f"p{k}" in used else 0.0 for k, value in enumerate(field.p)),
+        t_end,
+    )
 
+
+@lru_cache(maxsize=32)
+def _segments(indicators: Trees, p: tuple[float, ...], t_end: float) -> list[tuple[float, float]]:
     def read(times: np.ndarray) -> np.ndarray:
-        return np.nan_to_num(field.evaluate(indicators, np.empty((0, len(times))), times))
+        return np.nan_to_num(array_function(indicators)(times, np.empty((0, len(times))), p))
 
     grid = np.linspace(0, t_end, _SAMPLES)
     values = read(grid)
@@ -56,3 +69,29 @@ def segments(field: Field, t_end: float) -> list[tuple[float, float]]:
             spans.append((begin, moment * (1 - 8 * EPSILON)))
             begin = moment * (1 + 8 * EPSILON)
     return [*spans, (begin, t_end)]
+
+
+def period(field: Field) -> float | None:
+    """The time after which the equations repeat, or None if they do not."""
+    found = []
+    for node in walk(field.rates):
+        if node.op in ("sin", "cos", "tan", "mod") and "t" in node.names:
+            turn = node.args[1] if node.op == "mod" else number(2 * np.pi)
+            length = turn / derivatives(node.args[:1], "t")[0]
+            found += np.abs(field.evaluate((length,), np.ones(field.n))).tolist()
+    found = [length for length in found if 0 < length < np.inf]
+    if not found:
+        return None
+    common = found[0] * math.lcm(
+        *(Fraction(length / found[0]).limit_denominator(12).numerator for length in found)
+    )
+    rng = np.random.default_rng(0)
+    x, t = (
+        rng.lognormal(size=(field.n, 200)),
+        common * rng.lognormal(sigma=3, size=200).clip(max=1e4),
+    )
+    return (
+        common
+        if np.allclose(field(x, t), field(x, t + common), rtol=1e-6, atol=0, equal_nan=True)
+        else None
+    )

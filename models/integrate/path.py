@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import brentq
 
 from models.values import Array
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
+CHEBYSHEV = (1 - np.cos(np.linspace(0, np.pi, 8))) / 2  # shares of a step at which to sample it
+_TO_POWERS = np.linalg.inv(np.vander(CHEBYSHEV, increasing=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,14 @@ class Path:
     def of(starts: Array, widths: Array, coefficients: Array, signs: Sequence[int]) -> Path:
         per_step = np.repeat(np.array(signs, dtype=np.int8)[:, None], len(starts), axis=1)
         return Path(starts, widths, coefficients, per_step, float(starts[-1] + widths[-1]))
+
+    @staticmethod
+    def through(knots: Sequence[float], samples: Sequence[Array], signs: Sequence[int]) -> Path:
+        """From each step's values at `CHEBYSHEV`, of shape (species, 8)."""
+        values = np.array(samples).T
+        coefficients = np.tensordot(_TO_POWERS, values - values[0], 1)
+        coefficients[0] = values[0]
+        return Path.of(np.array(knots[:-1]), np.diff(knots), coefficients, signs).until(knots[-1])
 
     @staticmethod
     def point(t: float, state: Sequence[float]) -> Path:
@@ -76,6 +87,16 @@ class Path:
 
     def at(self, t: float) -> Array:
         return self(np.array([t]))[:, 0]
+
+    def zero(self, species: int, before: float, after: float) -> float:
+        """When a species falls through zero between two times; one of them if it does not."""
+
+        def value(t: float) -> float:
+            return float(self.at(t)[species])
+
+        if value(before) <= 0 or value(after) >= 0:
+            return float(before if value(before) <= 0 else after)
+        return float(brentq(value, before, after, xtol=1e-300, rtol=1e-14, disp=False))
 
     def times(self, per_step: int, low: float = 0.0, high: float = np.inf) -> Array:
         """Times that cut each step into `per_step` parts: dense where the solution is fast."""

@@ -10,8 +10,8 @@ from models import limits
 from models.budget import SECOND, Budget
 from models.errors import InputError, positive, unknown
 from models.field import Field
-from models.integrate import adaptive, fixed
-from models.integrate.methods import FIXED_STEP
+from models.integrate import adaptive, fixed, scipy_methods
+from models.integrate.methods import ADAPTIVE, FIXED_STEP, method_name
 from models.integrate.run import EventKind, Outcome, Run
 from models.model import Model
 from models.values import Array, read_only
@@ -54,8 +54,9 @@ def simulate(
 ) -> Trajectory:
     """Solve `model` from its start at t = 0 to `t_end`.
 
-    `method` is "auto", which keeps each step's relative error under `rtol`, or a fixed-step method,
-    which needs a `step`. Without `times` the result holds every fixed step, or enough points to
+    `method` is "auto", which keeps each step's relative error under `rtol`, one of SciPy's, or a
+    fixed-step method, which needs a `step`.
+    Without `times` the result holds every fixed step, or enough points to
     draw a smooth curve. Numerical trouble never raises: the result ends early, and says why.
     """
     t_end = positive(t_end, "The time span")
@@ -77,15 +78,16 @@ def integrate(
 ) -> Run:
     if not 1e-14 <= positive(rtol, "rtol") <= 0.1:
         raise InputError(f"rtol must lie between 1e-14 and 0.1, not {rtol:g}.")
-    if method == "auto":
+    method = method_name(method)
+    if method in ADAPTIVE:
         if step is not None:
             raise InputError(
-                "The auto method chooses its own steps. Leave out the step, or pick a method such"
-                " as rk4."
+                f"The {method} method chooses its own steps. Leave out the step, or pick a method"
+                " such as rk4."
             )
-        return adaptive.solve(field, start, t_end, budget, rtol)
-    if not isinstance(method, str) or method not in FIXED_STEP:
-        raise unknown("method", method, ["auto", *FIXED_STEP])
+        if method == "auto":
+            return adaptive.solve(field, start, t_end, budget, rtol)
+        return scipy_methods.solve(field, start, t_end, budget, ADAPTIVE[method], rtol)
     if step is None:
         raise InputError(f"The method {method} needs a step, such as step={t_end / 1000:g}.")
     return fixed.solve(field, start, t_end, budget, FIXED_STEP[method], positive(step, "The step"))
@@ -148,6 +150,11 @@ def advice(model: Model, run: Run) -> str:
             f"{largest} grows without bound at {when}. Shorten the time span, or add a term that"
             " limits growth."
         )
+    if run.outcome == "undefined" and run.step:
+        return (
+            f"The method cannot take the step after {when}: the equations have no value where it "
+            "leads or, for an implicit method, no solution. Try a smaller step, or the auto method."
+        )
     if run.outcome == "undefined":
         state = ", ".join(
             f"{name} = {x:.4g}" for name, x in zip(model.species, run.final, strict=True)
@@ -155,7 +162,6 @@ def advice(model: Model, run: Run) -> str:
         return (
             f"The equations have no value just beyond {when} ({state}). Look for a division by "
             "zero, or a root or logarithm of a negative number."
-            + (" A smaller step may avoid it." if run.step else "")
         )
     if thrown := [each for each in run.incidents if each.kind == "negative"]:
         return (

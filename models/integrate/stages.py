@@ -6,9 +6,21 @@ than NumPy, whose cost per call dwarfs the arithmetic. In it `u0, u1, …` is th
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 from models.field import Trees
 from models.language.codegen import statements
+from models.values import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """One evaluation within a step, as a student would write it down."""
+
+    name: str
+    t: float
+    state: Array
+    rates: Array
 
 
 def listed(prefix: str, n: int) -> str:
@@ -31,13 +43,11 @@ def advance(target: str, weights: Sequence[float], n: int) -> list[str]:
     return [f"{target}{i} = u{i} + h * {weighted(weights, i)}" for i in range(n)]
 
 
-def rates(trees: Trees, index: int, c: float, arrays: bool = False) -> list[str]:
+def rates(trees: Trees, index: int, c: float) -> list[str]:
     """Lines that set stage `index` to the rates at the state `x0, x1, …` and time now + c·h."""
     clock = [f"t = now + {float(c)!r} * h"] if any("t" in tree.names for tree in trees) else []
-    return clock + statements(trees, [f"k{index}_{i}" for i in range(len(trees))], arrays)
+    return clock + statements(trees, [f"k{index}_{i}" for i in range(len(trees))])
 
 
-def stage(
-    trees: Trees, index: int, weights: Sequence[float], c: float, arrays: bool = False
-) -> list[str]:
-    return advance("x", weights, len(trees)) + rates(trees, index, c, arrays)
+def stage(trees: Trees, index: int, weights: Sequence[float], c: float) -> list[str]:
+    return advance("x", weights, len(trees)) + rates(trees, index, c)

@@ -11,13 +11,11 @@ from scipy.integrate import LSODA
 from models.field import Trees
 from models.integrate.chart import Chart
 from models.integrate.dop853 import LARGEST
-from models.integrate.path import Path
+from models.integrate.path import CHEBYSHEV, Path
 from models.language.calculus import jacobian
 from models.language.codegen import UNDEFINED, scalar_function
 from models.values import Array
 
-_NODES = (1 - np.cos(np.linspace(0, np.pi, 8))) / 2  # Chebyshev points of a step
-_TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
 _TIGHTER = 30  # LSODA errs about this much more than DOP853 at one tolerance
 _RETUNE = 1e-3  # absolute tolerances are set anew once a variable has fallen by this factor
 
@@ -75,17 +73,11 @@ class StiffStepper:
                 h = solver.t - knots[-1]
                 if self.failed or h <= 1e-12 * solver.t or not (solver.y < ceiling).all():
                     break
-                samples.append(solver.dense_output()(knots[-1] + h * _NODES))
+                samples.append(solver.dense_output()(knots[-1] + h * CHEBYSHEV))
                 knots.append(solver.t)
                 u = solver.y.tolist()
                 if (np.abs(solver.y) < self.floor).any() or any(
                     u[i] < 0 for i in self.chart.guarded
                 ):
                     break
-        if not samples:
-            return None, u, tried
-        values = np.array(samples).T
-        coefficients = np.tensordot(_TO_POWERS, values - values[0], 1)
-        coefficients[0] = values[0]
-        path = Path.of(np.array(knots[:-1]), np.diff(knots), coefficients, signs)
-        return path.until(knots[-1]), u, tried
+        return Path.through(knots, samples, signs) if samples else None, u, tried

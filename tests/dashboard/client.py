@@ -9,7 +9,6 @@ import numpy as np
 
 from app import server
 from benchmarks.callbacks import ADDRESS, to_lab
-from dashboard.answers import MOST_STAGES
 
 
 def ask(page, query="", app=server, **more):
@@ -19,7 +18,7 @@ def ask(page, query="", app=server, **more):
 
 
 def stages(page, query="", **more):
-    for stage in range(MOST_STAGES):
+    for stage in range(40):
         reply = ask(page, query, stage=stage, **more)
         assert reply["problems"] == []
         assert "error" not in reply["view"]

@@ -7,12 +7,12 @@ from dashboard import cache
 from dashboard.settings import Settings
 
 
-def replies(**settings):
-    return cache.Replies(Flask(__name__), Settings(**settings))
+def new_store(**settings):
+    return cache.Store(Flask(__name__), Settings(**settings))
 
 
 def test_thirty_at_once_compute_once():
-    store, calls = replies(), []
+    store, calls = new_store(), []
 
     def compute():
         calls.append(time.sleep(0.05))
@@ -24,7 +24,7 @@ def test_thirty_at_once_compute_once():
 
 
 def test_memory_is_bounded_and_the_oldest_goes_first():
-    store = replies(cache_megabytes=1)
+    store = new_store(cache_megabytes=1)
     for k in range(30):
         store.fetch(str(k), lambda: bytes(100_000))
     assert store.fetch("29", lambda: b"again") != b"again"

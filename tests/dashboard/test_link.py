@@ -29,7 +29,7 @@ def test_links_round_trip(name, data):
     changed = model.replace(**{key: data.draw(values) for key in [*model.parameters, *model.start]})
     starts = tuple(data.draw(st.lists(st.tuples(*[values] * len(model.species)), max_size=3)))
     scenario = replace(
-        scenario, model=changed, starts=starts, log=True, method="rk4", pinned=scenario
+        scenario, base=changed, starts=starts, log=True, method="rk4", pinned=scenario
     )
     assert link.read(link.write(scenario)) == (scenario, [])
 
@@ -73,4 +73,13 @@ def test_a_mistyped_model_keeps_its_values():
 )
 def test_any_link_gives_a_scenario_that_is_itself_valid(keys):
     scenario = link.read(link.encode(keys))[0]
-    assert link.read(link.write(scenario)) == (scenario, [])
+    again, problems = link.read(link.write(scenario))
+    assert (link.write(again), again.model, problems) == (link.write(scenario), scenario.model, [])
+
+
+@pytest.mark.parametrize(
+    "typed",
+    ["0.1,0.05", "0.1, 0.05", "0.1 0.05", "0,1; 0,05", "0,1 0,05", "1/10, 1/20,", "0,1, 0,05"],
+)
+def test_typed_lists(typed):
+    assert link.read(link.encode({"steps": typed}))[0].steps == (0.1, 0.05)

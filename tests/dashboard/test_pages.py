@@ -149,3 +149,60 @@ def test_basins_come_coarse_first():
         if "z" in trace
     ]
     assert shapes == ["36,36", "108,108", "324,324"]
+
+
+@pytest.mark.parametrize(
+    ("query", "phrases"),
+    [
+        (
+            "model=scaled-lotka-volterra&t=10&steps=0.2,0.1,0.05,0.02,0.01",
+            ["0.169267", "0.0649559", "0.00170927", "Heun 1.9"],
+        ),
+        (
+            "model=halibut&t=5&methods=euler&steps=0.1,0.0125",
+            ["29.7278%", "1.6341", "0.014 358", "outward spiral"],
+        ),
+        ("steps=0.001", ["(0.3337243792, 3.485196749)", "(0.3387946053, 3.377382704)", "200,000"]),
+        (
+            "steps=0.001&methods=rk4,backward-euler,trapezoid",
+            ["Backward Euler 0.001 (", "Trapezoid 0.001 ("],
+        ),
+        (
+            "model=logistic&methods=euler&steps=0.5",
+            ["0.2372594", "exact solution", "Step 1 k₁ 0 0.5 0.29490741"],
+        ),
+        (
+            "model=logistic&preset=false-cycle&methods=euler",
+            ["h·λ = −2.08 is outside", "below 3.07"],
+        ),
+        ("model=logistic&t=300&methods=euler,trapezoid&steps=10,1", ["diverged"]),
+        ("steps=0.1,1e-7", ["Left out: 1e-7", "smallest step allowed"]),
+        ("model=hastings-powell&t=4000&methods=rk4&steps=0.5", ["holds only until", "unknown"]),
+        (
+            "model=bazykin&methods=verlet,auto,rk45,dop853,lsoda,radau",
+            ["needs two groups", "Radau 0.001 ("],
+        ),
+        ("methods=", ["Choose a method"]),
+    ],
+)
+def test_solver_comparison(query, phrases):
+    shown = text(view("solvers", query))
+    assert [phrase for phrase in phrases if phrase not in shown] == []
+
+
+@pytest.mark.parametrize("page", ["series", "phase"])
+@pytest.mark.parametrize(
+    ("query", "label"),
+    [
+        ("model=halibut&preset=euler", "outward spiral is an artifact"),
+        ("model=logistic&preset=false-cycle", "false cycle"),
+        (
+            "model=halibut-crowding&preset=quota&method=euler&step=0.01&starts=0.1,100",
+            "From (0.1, 100): Euler, step 0.01. The negative",
+        ),
+    ],
+)
+def test_artifacts_are_labeled_and_linked(page, query, label):
+    shown = view(page, query)
+    assert label in text(shown)
+    assert 'href="./solvers?' in "".join(shown["html"].values())

@@ -1,0 +1,172 @@
+"""Harvests side by side: each case's run, and the figures and table that compare them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dashboard import controls, phase_space, runs, words
+from dashboard.cautions import caution
+from dashboard.figures import harvest as figures
+from dashboard.html import Html, join, remark, sentences, table, tag, warnings
+from dashboard.page import View
+from dashboard.scenario import Scenario
+from models.analysis.summary import Summary, summarize
+from models.field import Field
+from models.harvest import total_catch
+from models.integrate.run import Run
+from models.integrate.simulate import trajectory
+from models.language.printing import exact
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    scenario: Scenario
+    name: str
+    run: Run
+    summary: Summary
+
+
+def listed(scenario: Scenario, top: float) -> tuple[str, ...]:
+    """The user's cases, or levels spread up to `top`."""
+    return scenario.cases or tuple(
+        exact(float(f"{share * top:.1g}")) for share in (0, 0.1, 0.45, 0.8)
+    )
+
+
+def _cases(scenario: Scenario, texts: tuple[str, ...]) -> list[Case]:
+    parts = [text.rpartition(":") for text in texts]
+    choices = dict.fromkeys(
+        [
+            *((policy or scenario.policy, float(level)) for policy, _, level in parts),
+            (scenario.policy, scenario.level),
+        ]
+    )
+    is_mixed, found = len({policy for policy, _ in choices}) > 1, []
+    for policy, level in sorted(choices, key=lambda choice: choice[1]):
+        case = replace(scenario, policy=policy, level=level, starts=())
+        case = replace(case, method="auto") if runs.objection(case) else case
+        name = f"{policy.capitalize() if is_mixed else 'Level'} {words.number(level, 6)}"
+        run = runs.one_of_several(case, len(choices))
+        found.append(Case(case, name, run, summarize(Field.of(case.model), run)))
+    return found
+
+
+def view(scenario: Scenario, texts: tuple[str, ...]) -> View:
+    cases, model, axes = _cases(scenario, texts), scenario.base, scenario.shown()
+    courses = {case.name: trajectory(case.scenario.model, case.run) for case in cases}
+    yours = next(
+        case.name
+        for case in cases
+        if (case.scenario.policy, case.scenario.level) == (scenario.policy, scenario.level)
+    )
+    orbits = None
+    if len(axes) == 2:
+        solved = [case.run for case in cases]
+        box = phase_space.window(
+            replace(scenario, starts=()), solved, np.empty((len(model.species), 0))
+        )[list(axes)]
+        means = np.array([case.summary.mean[list(axes)] for case in cases]).T
+        orbits = figures.case_orbits(model, axes, box, phase_space.orbits(solved, axes, box), means)
+    notes = [
+        [f"{case.name}: ", note]
+        for case in cases
+        if (note := caution(case.scenario, courses[case.name]))
+    ]
+    return View(
+        figures={
+            "cases": figures.side_by_side(model, scenario.t_end, courses, scenario.focused, yours),
+            "means": orbits,
+        },
+        html={
+            "cases-tools": join(
+                controls.labeled_box(
+                    "compare",
+                    ", ".join(texts).replace(":", " "),
+                    "Compare",
+                    kind="list",
+                    placeholder="automatic",
+                    title="Levels, each perhaps after a policy: 0, 0.1, quota 0.5",
+                ),
+                controls.species_choice(model, scenario.focused),
+            ),
+            "cases-caption": join(sentences(_about_losses(cases)), warnings(*notes[:2])),
+            "means-caption": sentences(_about_means(cases)),
+            "table": _table(cases),
+        },
+    )
+
+
+def _about_losses(cases: list[Case]) -> str:
+    losses = [
+        f"{case.name.lower()} (t = {words.number(lost)})"
+        for case in cases
+        if (lost := _collapse(case)) is not None
+    ]
+    return (
+        f"A species dies out at {words.listing(losses)}."
+        if losses
+        else "No species reaches zero within this span. The bold curve is your level."
+    )
+
+
+def _collapse(case: Case) -> float | None:
+    return next((each.t for each in case.run.incidents if each.kind == "extinction"), None)
+
+
+def _about_means(cases: list[Case]) -> str:
+    lasting = [case for case in cases if _collapse(case) is None]
+    if len(lasting) < 2:
+        return "Each dot is the mean of its orbit."
+    first, last, model = lasting[0], lasting[-1], cases[0].scenario.base
+    changes = [
+        (
+            f"{'raises' if new > old else 'lowers'} the mean of {words.noun(model, name)} from"
+            f" {words.number(old, 3)} to {words.number(new, 3)}"
+            if abs(new - old) > 1e-3 * abs(old)
+            else f"leaves the mean of {words.noun(model, name)} at {words.number(old, 3)}"
+        )
+        for name, old, new in list(
+            zip(model.species, first.summary.mean, last.summary.mean, strict=True)
+        )[:3]
+    ]
+    return f"Going from {first.name.lower()} to {last.name.lower()} {words.listing(changes)}."
+
+
+def _table(cases: list[Case]) -> Html:
+    model = cases[0].scenario.base
+    names = [words.noun(model, name) for name in model.species]
+    headers = [
+        "Case",
+        *(f"Mean {name}" for name in names),
+        *(f"Least {name}" for name in names),
+        "Period",
+        "Mean catch",
+        "Total catch",
+        "Collapse at",
+    ]
+    rows = []
+    for k, case in enumerate(cases):
+        summary, end, lost = case.summary, case.run.path.end, _collapse(case)
+        catch = [
+            total_catch(case.scenario.harvest, case.scenario.level, case.run, begin)
+            for begin in (end - (summary.period or end), 0.0)
+        ]
+        digits = 3 if summary.behavior == "irregular" else 5 if summary.transient else 7
+        lowest = case.run.path(case.run.path.times(2)).min(axis=1).clip(max=summary.low)
+        rows.append(
+            [
+                join(tag(f"span.swatch.c{figures.case_shade(k)}", aria_hidden="true"), case.name),
+                *(
+                    words.number(value, digits)
+                    for value in (*summary.mean, *np.where(summary.low == 0, 0.0, lowest))
+                ),
+                words.number(summary.period, digits) if summary.period else "–",
+                words.number(catch[0] / (summary.period or end or 1.0), digits),
+                words.number(catch[1], digits),
+                "–" if lost is None else words.number(lost, 7),
+            ]
+        )
+    return join(
+        table("Harvests compared", headers, rows),
+        remark("Means are over one period where there is one, else over the whole run."),
+    )

@@ -1,0 +1,190 @@
+"""The harvesting page's part on risk: fan charts, and the chance of collapse against the level."""
+
+from functools import partial
+
+import numpy as np
+
+from dashboard import controls, words
+from dashboard.figures import harvest as figures
+from dashboard.html import Html, join, remark, sentences, warnings
+from dashboard.page import View
+from dashboard.scenario import Scenario
+from dashboard.work import Work
+from models import ensemble
+from models.analysis.risk import Risk, collapse_risk
+from models.analysis.steady_catch import usual_level
+from models.analysis.window import default_span, round_up
+from models.analysis.yields import Yield, find_yield
+from models.budget import SECOND, Budget
+from models.field import Field
+from models.harvest import Harvest
+from models.integrate.noise import steps_needed
+
+_LEVELS, _PATHS, _PIECES = 25, 250, 4
+_FAN_PATHS = 400
+
+
+def reach_of(plan: Harvest, best: Yield) -> float:
+    """How far along the levels to look: past where anything of interest happens."""
+    usual = usual_level(plan)
+    last = best.last_level if best.last_level < 30 * usual else 0.0
+    level = best.level if best.level < 30 * usual else 0.0
+    return round_up(max(1.15 * min(last, 3 * level or last), 1.3 * level) or 2 * usual)
+
+
+def noise_of(scenario: Scenario) -> float:
+    """Unless set: enough to scatter a population by about half over the model's usual span."""
+    return (
+        float(f"{0.45 / default_span(scenario.original) ** 0.5:.1g}")
+        if scenario.noise is None
+        else scenario.noise
+    )
+
+
+def view(scenario: Scenario, best: Yield, reach: float, work: Work) -> View:
+    plan, title = (
+        scenario.harvest,
+        scenario.harvest.model.about.quantity(scenario.harvest.level).meaning,
+    )
+    field, start = Field.of(plan.at(reach / 50)), np.array(scenario.all_starts[0])
+    needed, affordable = (
+        steps_needed(field, start, scenario.t_end),
+        max(200, 50_000 // (field.cost + 20 * field.n)),
+    )
+    steps, sigma, seed = min(needed, affordable), noise_of(scenario), int(scenario.seed)
+    about = (scenario.t_end, steps, sigma, seed)
+    paths = work.later(
+        "Running noisy paths",
+        (scenario.model, about),
+        lambda: ensemble(scenario.model, scenario.t_end, sigma, _FAN_PATHS, steps, seed),
+    )
+    own = _risk(scenario, plan, reach, steps, work, _PIECES)
+    rivals = {
+        name: own if name == scenario.policy else _rival(scenario, name, steps, work)
+        for name in ("effort", "quota")
+    }
+    found = {name.capitalize(): risk for name, risk in rivals.items() if risk}
+    coarse = (
+        f"This span needs {needed:,} steps and only {steps:,} are taken, so the risks are rough."
+        " Shorten it."
+        if needed > 1.5 * steps
+        else ""
+    )
+    waiting = (
+        ensemble(scenario.model, scenario.t_end, sigma, 30, min(steps, 200), seed)
+        if paths is None
+        else paths
+    )
+    return View(
+        figures={
+            "fan": figures.fan(scenario.model, waiting, scenario.focused),
+            "risk": figures.risk_curve(
+                own, title, scenario.level, reach, scenario.risk, best.level
+            ),
+            "rivals": figures.risk_by_catch(found),
+        },
+        html={
+            "noise": _settings(scenario, sigma),
+            "fan-caption": join(
+                sentences(
+                    f"{_FAN_PATHS} runs at your level."
+                    if paths
+                    else "A first sketch, from 30 runs."
+                ),
+                remark(
+                    "Each population gets its own noise: dx = f(x) dt + σ x dW, in Itô's sense."
+                ),
+            ),
+            "risk-caption": join(sentences(_about_risk(scenario, own, best)), warnings(coarse)),
+            "rivals-caption": sentences(_about_rivals(found, scenario.risk)),
+        },
+    )
+
+
+def _risk(
+    scenario: Scenario, plan: Harvest, reach: float, steps: int, work: Work, pieces: int
+) -> Risk | None:
+    settings = (scenario.t_end, steps, noise_of(scenario), scenario.floor / 100, _PATHS)
+    estimate = partial(collapse_risk, plan, np.linspace(0, reach, _LEVELS), *settings)
+    seeds = [(int(scenario.seed), k) for k in range(pieces)]
+    parts = [
+        work.later(
+            "Estimating the risk", (plan.model, reach, settings, seed), partial(estimate, seed)
+        )
+        for seed in seeds
+    ]
+    return Risk.pooled(done) if (done := [part for part in parts if part]) else None
+
+
+def _rival(scenario: Scenario, policy: str, steps: int, work: Work) -> Risk | None:
+    plan = scenario.harvest_by(policy)
+    reach = work.later(
+        "Comparing policies",
+        plan.model,
+        lambda: reach_of(plan, find_yield(plan, Budget(0.8 * SECOND))),
+    )
+    return _risk(scenario, plan, reach, steps, work, 2) if reach else None
+
+
+def _settings(scenario: Scenario, sigma: float) -> Html:
+    usual = noise_of(Scenario.of(scenario.source, scenario.original))
+    return join(
+        controls.slider("noise", sigma, (0, 5 * usual), "Noise, σ"),
+        controls.labeled_box(
+            "collapse", scenario.floor, "Collapse is below", "% of the start", "short"
+        ),
+        controls.labeled_box("risk", scenario.risk, "Accepted risk", "%", "short"),
+        controls.labeled_box("seed", scenario.seed, "Seed", kind="short"),
+    )
+
+
+def _about_risk(scenario: Scenario, risk: Risk | None, best: Yield) -> str:
+    if risk is None:
+        return "Working out the risk…"
+    accepted, horizon = (
+        f"{words.number(scenario.risk)}%",
+        words.duration(scenario.model, scenario.t_end),
+    )
+    level, (low, high) = risk.largest_level(scenario.risk / 100), risk.band
+    if level is None:
+        return (
+            f"Even with no harvest, {words.percent(risk.probability[0], 2)} of {risk.paths:,} runs"
+            f" collapse within {horizon}."
+        )
+    if level == np.inf:
+        return (
+            f"The risk within {horizon} is still under {accepted} at the highest level shown ({risk.paths:,}"
+            " runs)."
+        )
+    ends = [
+        min(risk.largest_level(scenario.risk / 100, bound) or 0.0, risk.levels[-1])
+        for bound in (high, low)
+    ]
+    text = (
+        f"The highest level with a risk under {accepted} within {horizon} is {words.number(level, 2)} "
+        f"({words.number(ends[0], 2)} to {words.number(ends[1], 2)}, from {risk.paths:,} runs)."
+    )
+    if risk.probability[0] > scenario.risk / 100:
+        text += f" With no harvest the risk is {words.percent(risk.probability[0], 2)}."
+    if 0 < best.level <= risk.levels[-1]:
+        text += (
+            " At the maximum yield it is about"
+            f" {100 * np.interp(best.level, risk.levels, risk.probability):.0f}%."
+        )
+    return text
+
+
+def _about_rivals(risks: dict[str, Risk], accepted: float) -> str:
+    if len(risks) < 2:
+        return "Comparing effort with a quota…"
+    catches = {
+        name: (risk.catch[risk.probability <= accepted / 100].max(initial=0.0))
+        for name, risk in risks.items()
+    }
+    if not any(catches.values()):
+        return f"Neither lands anything at a risk under {words.number(accepted)}%."
+    effort, quota = (words.number(catch, 2) for catch in catches.values())
+    return (
+        f"At a risk under {words.number(accepted)}%, effort lands up to about {effort} per unit"
+        f" time, and a quota {quota}."
+    )

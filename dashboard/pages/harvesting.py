@@ -1,0 +1,251 @@
+"""`/harvesting`: how much can be taken, what it does to the other species, and at what risk."""
+
+import math
+from dataclasses import replace
+
+from dashboard import captions, controls, harvest_cases, harvest_risk, link, words
+from dashboard.figures import harvest as figures
+from dashboard.html import Content, Html, join, remark, sentences, tag, warnings
+from dashboard.page import Page, View, card, group, readout
+from dashboard.scenario import LAYERS, Scenario
+from dashboard.work import Work
+from models import InputError, Model
+from models.analysis.yields import SafeHarvest, Yield, find_safe_level, find_yield
+from models.budget import SECOND, Budget
+from models.field import Field
+from models.harvest import POLICIES, SHAPES, Harvest
+
+
+def view(scenario: Scenario, work: Work) -> View:
+    plan = scenario.harvest
+    is_quick = Field.of(plan.model, [plan.level]).autonomous  # a season takes far longer
+    best = (work.now if is_quick else work.later)(
+        "Finding the maximum yield", plan.model, lambda: _best(plan)
+    )
+    known = best or Yield(math.nan, math.nan, None, "none")
+    reach = harvest_risk.reach_of(plan, known)
+    safe = (
+        work.later(
+            "Finding the safe level",
+            (plan.model, scenario.source),
+            lambda: find_safe_level(plan, known, 1.2 * SECOND),
+            ready=bool(best),
+        )
+        if not (best and math.isnan(best.value))
+        else None
+    )
+    cases = harvest_cases.view(
+        scenario, harvest_cases.listed(scenario, min(known.last_level or reach, reach))
+    )
+    risk = harvest_risk.view(scenario, known, reach, work)
+    title = plan.model.about.quantity(plan.level).meaning
+    return View(
+        figures={
+            **cases.figures,
+            "yield": figures.yield_curve(
+                known,
+                title,
+                scenario.level,
+                max(reach, 1.1 * scenario.level),
+                safe.level if safe else None,
+            ),
+            "stocks": figures.populations(
+                plan.model, known, title, scenario.level, max(reach, 1.1 * scenario.level)
+            ),
+            **risk.figures,
+        },
+        html={
+            "policy": _settings(scenario, reach),
+            **cases.html,
+            "limits": _limits(scenario, best, safe),
+            "yield-caption": remark(
+                "Click to set the level."
+                if known.curves
+                else "At no level is there a steady state with every species."
+                if best
+                else ""
+            ),
+            "stocks-caption": remark(
+                "Solid is stable, dashed unstable.",
+                "" if is_quick else "Values are means over a season.",
+            ),
+            **risk.html,
+        },
+    )
+
+
+def _best(plan: Harvest) -> Yield:
+    try:
+        return find_yield(plan, Budget(0.9 * SECOND))
+    except InputError as error:
+        return Yield(math.nan, math.nan, None, "none", doubt=str(error))
+
+
+def _settings(scenario: Scenario, reach: float) -> Html:
+    model, plan = scenario.base, scenario.harvest
+    policies = controls.choices(
+        ((name, policy.title) for name, policy in POLICIES.items()), scenario.policy
+    )
+    targets = controls.toggles(
+        "targets", [(name, words.title(model, name)) for name in model.species], scenario.harvested
+    )
+    label = f"{plan.model.about.quantity(plan.level).meaning}, {words.as_symbol(plan.level)}"
+    return join(
+        controls.select("harvest", "Policy", policies, "level compare"),
+        (
+            tag("div.chips", targets, role="group", aria_label="Species to harvest")
+            if len(model.species) > 1
+            else None
+        ),
+        controls.slider("level", scenario.level, (0, reach), label),
+        (
+            controls.labeled_box(key, value, SHAPES[key].meaning, kind="short")
+            for key, value in scenario.shape(scenario.policy).items()
+        ),
+    )
+
+
+def _limits(scenario: Scenario, best: Yield | None, safe: SafeHarvest | None) -> Html:
+    if best is None or math.isnan(best.value):
+        return warnings(best.doubt) if best else remark("Working out the maximum yield…")
+    model = scenario.base
+    facts: list[tuple[str, Content]] = [
+        (
+            "Maximum sustainable yield",
+            (
+                "no upper bound"
+                if best.value == math.inf
+                else words.number(best.value, 7)
+                if best.value
+                else "none"
+            ),
+        )
+    ]
+    if 0 < best.level < math.inf:
+        facts.append(
+            (
+                "At level",
+                [
+                    words.number(best.level, 7),
+                    " ",
+                    controls.button(
+                        "Use",
+                        {"level": f"{best.level:.9g}"},
+                        aria_label="Use the level of the maximum yield",
+                    ),
+                ],
+            )
+        )
+    facts += [("With populations", words.point(best.state.values(), 5))] if best.state else []
+    facts.append(
+        (
+            "Safe from your start",
+            (
+                "…"
+                if safe is None
+                else (
+                    "any level"
+                    if safe.level == math.inf
+                    else f"up to {words.number(safe.level, 6 if safe.is_sharp else 3)}"
+                )
+            ),
+        )
+    )
+    others = [
+        tag("a", name, href=link.address(page, _with_basins(scenario)))
+        for page, name in (
+            ("phase", "its phase plane and basins"),
+            ("solvers", "its solver errors"),
+        )
+    ]
+    return join(
+        captions.figures(facts),
+        sentences(_what_limits(model, best), _about_safety(model, best, safe) if safe else ""),
+        warnings(best.doubt),
+        (
+            remark(
+                "The harvested model carries over to the other pages: see ",
+                others[0],
+                " or ",
+                others[1],
+            )
+            if scenario.level
+            else None
+        ),
+    )
+
+
+def _with_basins(scenario: Scenario) -> Scenario:
+    return replace(
+        scenario, layers=tuple(name for name in LAYERS if name in (*scenario.layers, "basins"))
+    )
+
+
+def _what_limits(model: Model, best: Yield) -> str:
+    if best.limit == "none" and best.value:
+        return (
+            "The steady catch grows without limit as the harvest does, because nothing in this"
+            " model holds it back."
+        )
+    if best.limit == "none":
+        return (
+            "No harvest is sustainable: at no level above zero do all species have a stable steady"
+            " state."
+        )
+    return {
+        "fold": (
+            "The limit is a fold: the stable and the unstable state meet there, and at any higher"
+            " level the stock collapses."
+        ),
+        "hopf": (
+            "The limit is oscillation: there the steady state loses its stability, and the"
+            " populations begin to swing."
+        ),
+        "species lost": (
+            f"The limit is the loss of the {words.noun(model, best.species or '')}: the catch is"
+            " largest just as that species disappears."
+        ),
+        "peak": (
+            "The limit is the curve's peak: harvesting harder leaves a smaller stock, and lands"
+            " less."
+        ),
+    }[best.limit]
+
+
+def _about_safety(model: Model, best: Yield, safe: SafeHarvest) -> str:
+    if safe.level == 0:
+        return "From your start a species is lost at any level."
+    lasting = (
+        ""
+        if safe.is_sharp
+        else f" (Safe means that no species is lost in {words.duration(model, safe.horizon, 2)}.)"
+    )
+    if best.limit != "none" and safe.level < 0.99 * best.level:
+        return (
+            "From your start, though, a species is lost at any level above"
+            f" {words.number(safe.level, 3)}.{lasting}"
+        )
+    return lasting.strip()
+
+
+PAGE = Page(
+    name="harvesting",
+    path="/harvesting",
+    title="Harvesting",
+    layout=group(
+        "page",
+        readout("policy", "Harvest", "settings"),
+        group(
+            "row short",
+            card("cases", "Harvests side by side", "lead wide"),
+            card("means", "Orbits and their means"),
+        ),
+        readout("limits", "How much can be taken?"),
+        group("row", card("yield", "Yield curve"), card("stocks", "Populations against the level")),
+        readout("table", "The cases in numbers"),
+        readout("noise", "In a fluctuating environment", "controls"),
+        group("row", card("fan", "Many futures"), card("risk", "Risk of collapse")),
+        group("row", card("rivals", "Effort or quota?")),
+    ),
+    view=view,
+)
