@@ -1,7 +1,7 @@
 // The scenario lives in the address. Controls edit its keys here; the server answers with the
 // view and the address in its tidy form.
 (() => {
-  const LONGEST_QUERY = 2000; // longer ones go after the #, which servers and proxies never see
+  const LONGEST_QUERY = 2000; // longer ones, and data, go after the #, which servers and proxies never see
   const gates = {};
   let layouts, nextStage, accepted; // `accepted` is the last query that the server took
   let isNewEntry = false; // whether the next address is a step that Back can undo
@@ -9,7 +9,7 @@
   const links = () => [...document.querySelectorAll("a[data-page]")];
   const pageAt = (path) => links().find((a) => a.pathname.replace(/\/$/, "") === path.replace(/\/$/, ""));
   const queryOf = (url) => (url.hash.includes("=") ? url.hash : url.search).slice(1);
-  const suffix = (query) => (query ? (query.length > LONGEST_QUERY ? "#" : "?") + query : "");
+  const suffix = (query) => (query ? (query.length > LONGEST_QUERY || query.includes("table=") ? "#" : "?") + query : "");
 
   lab.get = (key) => new URLSearchParams(lab.query).get(key);
 
@@ -26,7 +26,8 @@
   // `typed` names the key whose control should show the message if the server refuses the change.
   lab.edit = (changes, { typed = null, continues = false } = {}) => {
     lab.emit("edit", changes);
-    lab.query = lab.changed(lab.query, changes);
+    // An edit of the equations replaces an earlier one that may yet be refused.
+    lab.query = lab.changed("equations" in changes && typed ? accepted : lab.query, changes);
     isNewEntry ||= !continues;
     lab.showProblems([]);
     lab.refresh(typed);
@@ -37,7 +38,7 @@
     typed ??= gate.wanted?.typed ?? null;
     document.body.classList.add("waiting");
     clearTimeout(nextStage);
-    gate.ask({ page: lab.page, query: lab.query, hold: lab.heldWindow(), strict: !!typed, typed });
+    gate.ask({ page: lab.page, query: lab.query, hold: lab.heldWindow(), strict: !!typed, typed, table: lab.tableApart() });
   };
 
   lab.remember = () => {
@@ -86,9 +87,10 @@
     lab.reject(typed, message);
     const [before, sent] = [new URLSearchParams(accepted), new URLSearchParams(query)];
     const isStillThere = lab.get(typed) === sent.get(typed);
-    lab.query = isNewest ? accepted : isStillThere ? lab.changed(lab.query, { [typed]: before.get(typed) }) : lab.query;
-    if (!isNewest) gates[lab.page].cancel();
-    lab.refresh(isNewest || isStillThere ? null : typed);
+    if (!isNewest && !isStillThere) return; // something newer was typed, and is on its way
+    lab.query = isNewest ? accepted : lab.changed(lab.query, { [typed]: before.get(typed) });
+    gates[lab.page].cancel();
+    lab.refresh();
   }
 
   function open() {
@@ -112,8 +114,10 @@
     lab.refresh();
   }
 
-  lab.go = (path, query) => {
-    history.pushState(null, "", path + suffix(query));
+  // `page` is a page's name or its path.
+  lab.go = (page, query) => {
+    const { pathname } = links().find((a) => a.dataset.page === page) ?? pageAt(page) ?? links()[0];
+    history.pushState(null, "", pathname + suffix(query));
     open();
   };
 

@@ -25,7 +25,9 @@
     for (const { name, value } of fresh.attributes) {
       if (element.getAttribute(name) !== value && !isOwn(name)) element.setAttribute(name, value);
     }
+    const typed = element.value;
     morph(element, fresh);
+    if (element.matches("textarea") && element.value !== typed) element.value = typed;
     if (!isInput || !element.dataset.key) return;
     if (element.type === "checkbox") element.checked = checked;
     else if (!element.isDirty && !element.ariaInvalid && element.value !== value) element.value = value;

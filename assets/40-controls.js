@@ -1,7 +1,7 @@
 // Turns what the user does to a control into a change of the link. See dashboard/controls.py.
 (() => {
   const earlierStarts = [];
-  let isFirstMove = true;
+  let isFirstMove = true, hasSetSpan = false;
 
   function slide(slider) {
     const { key } = slider.dataset;
@@ -14,10 +14,10 @@
   }
 
   function choose(select) {
-    const stale = (select.dataset.clears ?? "").split(" ").filter(Boolean);
-    if (stale.length) lab.reject(null, null);
-    const changes = { ...Object.fromEntries(stale.map((key) => [key, null])), [select.dataset.key]: select.value || null };
-    lab.edit(changes, { typed: stale.length ? null : select.dataset.key });
+    const { key, clears } = select.dataset;
+    if (clears) lab.reject(null, null);
+    const value = select.value || (key.startsWith("column.") ? "" : null);
+    lab.edit({ ...lab.without(clears), [key]: value }, { typed: clears ? null : key });
   }
 
   function toggle(checkbox) {
@@ -28,6 +28,20 @@
     lab.edit({ [key]: [...members].join(",") }, { typed: key });
   }
 
+  // The equations are read as they are typed, after a short pause.
+  function rewrite(editor) {
+    const continues = !!editor.isDirty;
+    editor.isDirty = true;
+    clearTimeout(editor.timer);
+    editor.timer = setTimeout(() => {
+      const changes = { ...lab.without(editor.dataset.clears), equations: editor.value };
+      if (hasSetSpan) delete changes.t;
+      lab.edit(changes, { typed: "equations", continues });
+    }, 450);
+  }
+
+  lab.without = (keys = "") => Object.fromEntries(keys.split(" ").filter(Boolean).map((key) => [key, null]));
+
   function commit(box) {
     const { key } = box.dataset;
     box.isDirty = false;
@@ -37,7 +51,8 @@
   document.addEventListener("input", ({ target }) => {
     if (!target.dataset.key) return;
     if (target.type === "range") slide(target);
-    else if (target.matches(".box, textarea")) target.isDirty = true;
+    else if (target.matches(".box")) target.isDirty = true;
+    else if (target.matches("textarea")) rewrite(target);
   });
 
   document.addEventListener("change", ({ target }) => {
@@ -48,12 +63,12 @@
   });
 
   document.addEventListener("focusout", ({ target }) => {
-    if (target.matches?.(".box")) target.isDirty = false;
+    if (target.matches?.(".box, textarea")) target.isDirty = false;
     if (target.type === "range" && target !== lab.dragged) isFirstMove = true;
   });
 
   document.addEventListener("keydown", ({ key, target }) => {
-    if (key !== "Escape" || !target.matches(".box[data-key]")) return;
+    if (key !== "Escape" || !target.matches(".box[data-key], textarea[data-key]")) return;
     lab.reject(target.dataset.key, null);
     Object.assign(target, { value: target.defaultValue, isDirty: false });
   });
@@ -76,7 +91,7 @@
 
   document.addEventListener("click", ({ target }) => {
     const button = target.closest("[data-set], [data-action]");
-    if (button?.dataset.set) lab.edit(JSON.parse(button.dataset.set));
+    if (button?.dataset.set) lab.reject(null, null), lab.edit(JSON.parse(button.dataset.set));
     else if (button) lab.actions[button.dataset.action](button);
   });
 
@@ -91,6 +106,7 @@
   });
 
   lab.listen("edit", (changes) => {
+    if ("t" in changes) hasSetSpan = changes.t !== null;
     if ("model" in changes || "preset" in changes) earlierStarts.length = 0;
     else if ("starts" in changes && !changes.starts?.endsWith("|") && !lab.isUndoing) earlierStarts.push([lab.get("starts"), changes.starts]);
   });

@@ -1,12 +1,13 @@
 """The one path from a browser's request to its reply: link → scenario → cache → view."""
 
 import logging
+import re
 from dataclasses import asdict, replace
 from typing import Any
 
 import orjson
 
-from dashboard import link
+from dashboard import datasets, link
 from dashboard.cache import Store
 from dashboard.page import Page
 from dashboard.scenario import Scenario
@@ -22,7 +23,7 @@ def answer(store: Store, page: Page, request: object) -> str:
 
     A request has an `id` and a `query`. With `strict`, sent after typing, any problem refuses the
     whole change. `hold` gives the window to keep while a slider is dragged. With a `stage` above
-    zero it asks for the next piece of long work.
+    zero it asks for the next piece of long work. `table` holds data too large for a link.
     """
     fields = request if isinstance(request, dict) else {}
     query, hold = (
@@ -39,12 +40,14 @@ def answer(store: Store, page: Page, request: object) -> str:
                 if hold
                 else scenario
             )
+            if scenario.table == datasets.KEPT_APART and isinstance(fields.get("table"), str):
+                shown = replace(shown, table=fields["table"])
             name = f"{page.name} {reply['query']} {sorted(shown.window.items())}"
             reply["view"] = orjson.Fragment(
                 _view(store, page, shown, name, bool(fields.get("stage")))
             )
     except Exception:
-        log.exception("No view for %r", query[:2000])
+        log.exception("No view of %s for %r", page.path, re.sub("table=[^&]*", "", query)[:2000])
         reply["problems"] = [
             {"key": "", "message": "The lab could not work this out. Undo the last change."}
         ]
@@ -53,6 +56,8 @@ def answer(store: Store, page: Page, request: object) -> str:
 
 def _view(store: Store, page: Page, scenario: Scenario, name: str, is_later: bool) -> bytes:
     """The finished view if there is one; else the first, provisional one, or the next after it."""
+    if scenario.table and page.shows_data:  # a user's data are never kept, not even in a picture
+        return _render(page, scenario, Work(store, may_compute=is_later))
     with store.turn(f"{name} {is_later}"):
         if view := store.get(name) or (not is_later and store.get(f"{name} first")):
             return view

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dashboard import link, runs, words
+from dashboard.editor import signed_switch
 from dashboard.html import Content, Html, tag, warnings
 from dashboard.scenario import Scenario
 from models.analysis.artifacts import Artifact
@@ -36,6 +37,19 @@ def cautions(scenario: Scenario, trajectories: Sequence[Trajectory], summary: Su
         notes.append(
             f"After about t = {words.number(until, 2)} the curves depend on errors too small "
             "to avoid, as in chaos. Trust their shape there, not their values."
+        )
+    lost = [
+        event.species
+        for event in main.events
+        if event.kind == "extinction"
+        and event.species not in scenario.harvested * bool(scenario.level)
+    ]
+    if lost and scenario.equations:
+        notes.append(
+            [
+                f"{words.as_symbol(lost[0])} stops at zero, as a population does. If it is not one: ",
+                signed_switch(scenario, lost[0]),
+            ]
         )
     return warnings(*notes)
 

@@ -34,8 +34,7 @@ class Study:
 
 
 @lru_cache(maxsize=4)
-def _bench(model: Model, title: str, t_end: float) -> Bench:
-    """Equal models may differ in what they declare, so the title is part of the key."""
+def _bench(model: Model, origin: object, t_end: float) -> Bench:
     return Bench.of(model, t_end, Budget(0.35 * SECOND))
 
 
@@ -45,7 +44,7 @@ def steps_of(scenario: Scenario) -> tuple[float, ...]:
 
 
 def compare(scenario: Scenario) -> Comparison:
-    bench, steps = _bench(scenario.model, scenario.source, scenario.t_end), steps_of(scenario)
+    bench, steps = _bench(scenario.model, scenario.origin, scenario.t_end), steps_of(scenario)
     objections = {
         name: FIXED_STEP[name].objection(bench.field)
         for name in scenario.methods
@@ -93,7 +92,7 @@ def _study(bench: Bench, method: str, goal: float) -> Study:
 
 
 def studies(scenario: Scenario, comparison: Comparison, work: Work) -> dict[str, Study]:
-    about = (scenario.source, scenario.model, scenario.t_end, scenario.goal)
+    about = (scenario.origin, scenario.model, scenario.t_end, scenario.goal)
     found = {
         name: work.later(
             "Trying smaller steps",

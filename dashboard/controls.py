@@ -171,5 +171,14 @@ def action(name: str, label: Content, **attributes: object) -> Html:
     return tag("button", label, type="button", data_action=name, **attributes)
 
 
+def file_picker(label: str, purpose: str, accept: str) -> Html:
+    """`purpose` is "model" or "table"; see dashboard/uploads.py."""
+    return tag(
+        "label.file",
+        label,
+        tag("input", type="file", id=f"file-{purpose}", data_upload=purpose, accept=accept),
+    )
+
+
 def folded(name: str, summary: Content, *content: Content, is_open: bool = False) -> Html:
     return tag("details", tag("summary", summary), *content, id=f"fold-{name}", open=is_open)

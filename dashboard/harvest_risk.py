@@ -1,5 +1,6 @@
 """The harvesting page's part on risk: fan charts, and the chance of collapse against the level."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -51,6 +52,11 @@ def view(scenario: Scenario, best: Yield, reach: float, work: Work) -> View:
         steps_needed(field, start, scenario.t_end),
         max(200, 50_000 // (field.cost + 20 * field.n)),
     )
+    whole_span = scenario.t_end
+    if (
+        needed > 1.5 * affordable
+    ):  # longer steps would give wrong risks; a shorter horizon gives true ones
+        scenario = replace(scenario, t_end=float(f"{whole_span * affordable / needed:.1g}"))
     steps, sigma, seed = min(needed, affordable), noise_of(scenario), int(scenario.seed)
     about = (scenario.t_end, steps, sigma, seed)
     paths = work.later(
@@ -65,15 +71,11 @@ def view(scenario: Scenario, best: Yield, reach: float, work: Work) -> View:
     }
     found = {name.capitalize(): risk for name, risk in rivals.items() if risk}
     coarse = (
-        f"This span needs {needed:,} steps and only {steps:,} are taken, so the risks are rough."
-        " Shorten it."
-        if needed > 1.5 * steps
-        else ""
+        f"The noisy runs cover only {words.duration(scenario.model, scenario.t_end)}: the whole"
+        " span would take too many steps." * (scenario.t_end < whole_span)
     )
     waiting = (
-        ensemble(scenario.model, scenario.t_end, sigma, 30, min(steps, 200), seed)
-        if paths is None
-        else paths
+        ensemble(scenario.model, scenario.t_end, sigma, 30, steps, seed) if paths is None else paths
     )
     return View(
         figures={
@@ -127,7 +129,7 @@ def _rival(scenario: Scenario, policy: str, steps: int, work: Work) -> Risk | No
 
 
 def _settings(scenario: Scenario, sigma: float) -> Html:
-    usual = noise_of(Scenario.of(scenario.source, scenario.original))
+    usual = noise_of(replace(scenario, noise=None))
     return join(
         controls.slider("noise", sigma, (0, 5 * usual), "Noise, σ"),
         controls.labeled_box(
@@ -153,16 +155,17 @@ def _about_risk(scenario: Scenario, risk: Risk | None, best: Yield) -> str:
         )
     if level == np.inf:
         return (
-            f"The risk within {horizon} is still under {accepted} at the highest level shown ({risk.paths:,}"
-            " runs)."
+            f"The risk within {horizon} is still under {accepted} at the highest level shown"
+            f" ({risk.paths:,} runs)."
         )
     ends = [
         min(risk.largest_level(scenario.risk / 100, bound) or 0.0, risk.levels[-1])
         for bound in (high, low)
     ]
     text = (
-        f"The highest level with a risk under {accepted} within {horizon} is {words.number(level, 2)} "
-        f"({words.number(ends[0], 2)} to {words.number(ends[1], 2)}, from {risk.paths:,} runs)."
+        f"The highest level with a risk under {accepted} within {horizon} is"
+        f" {words.number(level, 2)} ({words.number(ends[0], 2)} to {words.number(ends[1], 2)}, from"
+        f" {risk.paths:,} runs)."
     )
     if risk.probability[0] > scenario.risk / 100:
         text += f" With no harvest the risk is {words.percent(risk.probability[0], 2)}."
@@ -178,7 +181,7 @@ def _about_rivals(risks: dict[str, Risk], accepted: float) -> str:
     if len(risks) < 2:
         return "Comparing effort with a quota…"
     catches = {
-        name: (risk.catch[risk.probability <= accepted / 100].max(initial=0.0))
+        name: risk.catch[risk.probability <= accepted / 100].max(initial=0.0)
         for name, risk in risks.items()
     }
     if not any(catches.values()):

@@ -14,7 +14,7 @@ from models.errors import quoted, unknown
 from models.values import Frozen
 
 VERSION = "1"
-LONGEST = 200_000  # characters
+LONGEST = 400_000  # characters
 
 _DEFAULTS = {each.name: each.default for each in dataclasses.fields(Scenario)}
 _LONGEST_QUERY = 2000  # as in assets/20-link.js
@@ -40,11 +40,7 @@ def read(query: str) -> tuple[Scenario, list[Problem]]:
         problems.append(
             Problem("v", f"The link has format {quoted(version)}; this lab knows format {VERSION}.")
         )
-    source = given.pop("model", DEFAULT_MODEL)
-    if source not in CATALOG:
-        problems.append(Problem("model", str(unknown("model", source, CATALOG))))
-        source = _likeliest(given)
-    scenario = fresh = Scenario.of(source, CATALOG[source])
+    scenario = fresh = _choose_model(given, problems.append)
     pinned = {key.removeprefix(_PIN): given.pop(key) for key in list(given) if key.startswith(_PIN)}
     scenario = _apply(scenario, given, problems.append)
     if pinned:
@@ -53,6 +49,19 @@ def read(query: str) -> tuple[Scenario, list[Problem]]:
         )
         scenario = replace(scenario, pinned=ghost)
     return scenario, problems[:12]
+
+
+def _choose_model(given: dict[str, str], report: Callable[[Problem], None]) -> Scenario:
+    source, equations = given.pop("model", None), given.pop("equations", None)
+    if source is not None and source not in CATALOG:
+        report(Problem("model", str(unknown("model", source, CATALOG))))
+        source = None
+    if equations is not None:
+        try:
+            return Scenario.of(source or "", equations or " ")
+        except InputError as error:
+            report(Problem("equations", str(error)))
+    return Scenario.of(source or _likeliest(given))
 
 
 def _likeliest(given: dict[str, str]) -> str:
@@ -102,6 +111,9 @@ def _set(scenario: Scenario, key: str, text: str) -> Scenario:
             bounds = checked_range(options.numbers(text), name)
             return replace(scenario, window=Frozen({**scenario.window, name: bounds}))
         return replace(scenario, base=model.replace(**{name: options.number(text)}))
+    if group == "column":
+        options.one_of("species", ["t", *model.species])(name, scenario)
+        return replace(scenario, columns=Frozen({**scenario.columns, name: text[:200]}))
     if key.startswith(_TRACKERS):
         return scenario
     raise unknown("setting", key, ["model", "preset", *OPTIONS])
@@ -138,10 +150,15 @@ def keys(scenario: Scenario) -> dict[str, str]:
     )
     return {
         "v": VERSION,
-        "model": scenario.source,
+        **{
+            key: text
+            for key, text in zip(("model", "equations"), scenario.origin, strict=True)
+            if text
+        },
         **dict(run_keys(scenario)),
         **dict(_option_keys(scenario, tuple(key for key in OPTIONS if key not in runs.OPTIONS))),
         **{f"window.{name}": options.write(bounds) for name, bounds in windows},
+        **{f"column.{name}": column for name, column in sorted(scenario.columns.items())},
         **(pin_keys(scenario.pinned) if scenario.pinned else {}),
     }
 
@@ -157,4 +174,4 @@ def write(scenario: Scenario) -> str:
 def address(page: str, scenario: Scenario) -> str:
     """Of another page, relative to this one, so that it holds under any prefix."""
     query = write(scenario)
-    return f"./{page}{'#' if len(query) > _LONGEST_QUERY else '?'}{query}"
+    return f"./{page}{'#' if len(query) > _LONGEST_QUERY or scenario.table else '?'}{query}"

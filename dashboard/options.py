@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
+from dashboard import datasets
 from dashboard.scenario import LAYERS, MOST_STARTS, Scenario, State
 from models import InputError
 from models.analysis.window import checked_range
@@ -161,6 +162,18 @@ def _range(text: str, scenario: Scenario) -> tuple[float, float]:
     return checked_range(several(number)(re.sub(r"\bto\b", " ", text), scenario), "the parameter")
 
 
+def _table(text: str, _: Scenario) -> str:
+    if text != datasets.KEPT_APART:
+        datasets.unpack(text)
+    return text
+
+
+def _free(text: str, scenario: Scenario) -> tuple[str, ...]:
+    return some_of("parameter or species", [*scenario.base.parameters, *scenario.base.species])(
+        text, scenario
+    )
+
+
 OPTIONS = {
     "t": Option("t_end", above_zero("The time span")),
     "starts": Option("starts", _starts),
@@ -190,5 +203,8 @@ OPTIONS = {
     "range": Option("span", _range),
     "against": Option("against", _name),
     "against.range": Option("rise", _range),
+    "table": Option("table", _table),
+    "fit": Option("free", _free),
+    "fit.log": Option("fit_logs", switch),
     "at": Option("moment", between("The moment", 0, _LARGEST)),
 }

@@ -44,6 +44,7 @@ class Page:
     title: str
     layout: html.Div
     view: Callable[[Scenario, Work], View]
+    shows_data: bool = False
 
 
 def slot(name: str, kind: str = "") -> html.Div:

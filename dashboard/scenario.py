@@ -7,12 +7,13 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from models import Model
+from models import CATALOG, Model, parse
 from models.analysis.summary import food_link
 from models.analysis.window import default_box, default_span, round_up
 from models.field import Field
 from models.harvest import Harvest, harvest, shape_of
-from models.model import Preset
+from models.language.tree import walk
+from models.model import About, Preset
 from models.values import Frozen
 
 DEFAULT_MODEL = "lotka-volterra"
@@ -34,10 +35,11 @@ State = tuple[float, ...]
 
 @dataclass(frozen=True)
 class Scenario:
-    source: str  # the catalog id
+    source: str  # the catalog id; with `equations`, that of the model they were edited from, or ""
     original: Model  # before the user changed any value
     base: Model  # with the user's values and main start, but no harvest
     t_end: float
+    equations: str = ""  # the user's own, as typed
     starts: tuple[State, ...] = ()  # besides the main one
     method: str = "auto"
     step: float | None = None
@@ -73,11 +75,28 @@ class Scenario:
     span: tuple[float, ...] = ()
     against: str = ""
     rise: tuple[float, ...] = ()
+    # Fitting. Without a `table`, as CSV text, the data are the built-in ones.
+    table: str = ""
+    columns: Frozen[str] = field(default_factory=Frozen)  # for "t" and species; "" is unobserved
+    free: tuple[str, ...] | None = None
+    fit_logs: bool = False
     pinned: Scenario | None = None
 
     @staticmethod
-    def of(source: str, model: Model) -> Scenario:
-        return Scenario(source, model, model, default_span(model))
+    def of(source: str, equations: str = "") -> Scenario:
+        model = _own_model(source, equations) if equations else CATALOG[source]
+        return Scenario(
+            source if not equations or model.about.group else "",
+            model,
+            model,
+            default_span(model),
+            equations,
+        )
+
+    @property
+    def origin(self) -> tuple[str, str]:
+        """Equal models can declare different windows or solutions. This tells them apart in keys."""
+        return self.source, self.equations
 
     @cached_property
     def model(self) -> Model:
@@ -98,7 +117,7 @@ class Scenario:
         """Unless set, a policy bends at a fifth of the stock's usual size."""
         if not (keys := shape_of(policy)):
             return {}
-        size = float(f"{_sizes(self.original, self.source)[self.harvested[0]] / 5:.1g}") or 1.0
+        size = float(f"{_sizes(self.origin)[self.harvested[0]] / 5:.1g}") or 1.0
         seasons = (
             1.0
             if default_span(self.original) <= 100
@@ -151,6 +170,24 @@ def _prey(model: Model) -> str:
 
 
 @lru_cache(maxsize=64)
-def _sizes(model: Model, source: str) -> dict[str, float]:
-    """Equal models may declare different windows, so `source` is part of the key."""
+def _sizes(origin: tuple[str, str]) -> dict[str, float]:
+    model = Scenario.of(*origin).original
     return dict(zip(model.species, default_box(model)[:, 1].tolist(), strict=True))
+
+
+@lru_cache(maxsize=64)
+def _own_model(source: str, equations: str) -> Model:
+    """An edit of a catalog model keeps its meanings and ranges, so long as it is still that model."""
+    model, known = parse(equations), CATALOG.get(source)
+    if not known or known.species != model.species:
+        return model
+    pairs = zip(known.equations.expanded, model.equations.expanded, strict=True)
+    if not any(old in set(walk([new])) for old, new in pairs):
+        return model
+    own = About(
+        group=known.about.group,
+        time_unit=known.about.time_unit,
+        t_end=known.about.t_end,
+        quantities=known.about.quantities,
+    )
+    return replace(model, about=own)

@@ -12,6 +12,7 @@ from dashboard.cache import Store
 from dashboard.html import join, tag
 from dashboard.pages import PAGES
 from dashboard.settings import Settings
+from dashboard.uploads import receive
 
 TITLE = "Predator–Prey Lab"
 _HERE = Path(__file__).parent
@@ -43,9 +44,14 @@ def _index(prefix: str) -> str:
     return template.replace("{%links%}", links).replace("{%prefix%}", prefix)
 
 
+def _channels() -> list[str]:
+    """Each has a store for requests, one for replies, and a callback between them."""
+    return [*(page.name for page in PAGES), "upload"]
+
+
 def _layout() -> html.Div:
     """Every page's layout travels with the shell, so that changing pages needs no round trip."""
-    stores = [dcc.Store(f"{page.name}-{end}") for page in PAGES for end in ("request", "reply")]
+    stores = [dcc.Store(f"{name}-{end}") for name in _channels() for end in ("request", "reply")]
     layouts = dcc.Store("layouts", data={page.name: page.layout for page in PAGES})
     return html.Div([html.Div(id="stage"), layouts, *stores], className="shell")
 
@@ -63,7 +69,11 @@ def _connect(app: Dash, store: Store) -> None:
         ("hovered", "hoverData"),
     ]:
         in_browser(function, Input({"plot": ALL}, prop))
-    for page in PAGES:
-        request, reply = Input(f"{page.name}-request", "data"), Output(f"{page.name}-reply", "data")
-        app.callback(reply, request, prevent_initial_call=True)(partial(answer, store, page))
-        in_browser("received", Input(f"{page.name}-reply", "data"))
+    answers = [*(partial(answer, store, page) for page in PAGES), partial(receive)]
+    for name, function in zip(_channels(), answers, strict=True):
+        app.callback(
+            Output(f"{name}-reply", "data"),
+            Input(f"{name}-request", "data"),
+            prevent_initial_call=True,
+        )(function)
+        in_browser("received", Input(f"{name}-reply", "data"))

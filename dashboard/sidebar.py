@@ -4,21 +4,17 @@ import math
 from functools import lru_cache
 
 from dashboard import controls, options, words
-from dashboard.html import Html, join, tag
+from dashboard.editor import STALE, STALE_VALUES, editor
+from dashboard.html import Html, join, tag, warnings
 from dashboard.scenario import Scenario
 from dashboard.typeset import typeset
-from models import CATALOG, Model
+from models import CATALOG
 from models.analysis.window import default_span, round_up
 from models.catalog import GROUPS
 from models.field import Field
 from models.integrate.methods import FIXED_STEP
 from models.language.printing import as_symbol
 from models.model import Preset, Quantity
-
-_VALUES = "p.* start.* starts t method step log window.* steps drawn level compare noise range against.range"
-_OF_THE_MODEL = (
-    f"{_VALUES} preset axes at species targets frequency threshold width q vary against pin.*"
-)
 
 
 def sidebar(scenario: Scenario) -> Html:
@@ -32,9 +28,17 @@ def sidebar(scenario: Scenario) -> Html:
         for i, (name, value) in enumerate(model.start.items())
     ]
     return join(
-        tag("section.choice", _model_choice(scenario.source), _case_choice(scenario)),
         tag(
-            "section.model", typeset(scenario.model.equations), tag("p.remark", model.about.summary)
+            "section.choice",
+            _model_choice("" if scenario.equations else scenario.source),
+            _case_choice(scenario),
+        ),
+        tag(
+            "section.model",
+            typeset(scenario.model.equations),
+            tag("p.remark", model.about.summary),
+            tag("div.notes", warnings(*model.notes[:6])),
+            editor(scenario),
         ),
         tag("section.values", tag("h2", "Parameters"), parameters)
         if parameters
@@ -55,19 +59,20 @@ def _model_choice(source: str) -> Html:
         ]
         return controls.choices(found, source)
 
+    own = tag("option", "Your equations", selected=not source, disabled=True, hidden=True)
     return controls.select(
         "model",
         "Model",
-        [tag("optgroup", members(group), label=group) for group in GROUPS],
-        _OF_THE_MODEL,
+        [own, *(tag("optgroup", members(group), label=group) for group in GROUPS)],
+        f"{STALE} equations",
     )
 
 
 @lru_cache(maxsize=64)
-def _cases(original: Model) -> dict[str, Scenario]:
-    fresh = Scenario.of("", original)
+def _cases(origin: tuple[str, str]) -> dict[str, Scenario]:
+    fresh = Scenario.of(*origin)
     return {"": fresh} | {
-        name: fresh.with_preset(preset) for name, preset in original.about.presets.items()
+        name: fresh.with_preset(preset) for name, preset in fresh.original.about.presets.items()
     }
 
 
@@ -75,7 +80,7 @@ def _case_choice(scenario: Scenario) -> Html:
     presets = {"": Preset("Default"), **scenario.original.about.presets}
 
     def likeness(name: str) -> tuple[bool, ...]:
-        case = _cases(scenario.original)[name]
+        case = _cases(scenario.origin)[name]
         return tuple(
             getattr(case, part) == getattr(scenario, part)
             for part in ("base", "method", "starts", "t_end", "window")
@@ -87,7 +92,7 @@ def _case_choice(scenario: Scenario) -> Html:
         ((name, preset.title) for name, preset in presets.items()), "?" if is_changed else chosen
     )
     own = tag("option", "Your values", selected=is_changed, disabled=True, hidden=True)
-    return controls.select("preset", "Case", [own, cases], _VALUES)
+    return controls.select("preset", "Case", [own, cases], STALE_VALUES)
 
 
 @lru_cache(maxsize=512)  # a drag changes one slider; the others are as they were

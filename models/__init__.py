@@ -13,10 +13,12 @@ from models.analysis.yields import safe_harvest, sustainable_yield
 from models.catalog import CATALOG
 from models.errors import InputError
 from models.files import read_model
+from models.fitting.fit import fit
 from models.harvest import harvested
 from models.integrate.noise import ensemble
 from models.integrate.simulate import simulate
 from models.model import Model, parse
+from models.tables import read_table
 
 __all__ = [
     "CATALOG",
@@ -29,11 +31,13 @@ __all__ = [
     "cycles",
     "ensemble",
     "equilibria",
+    "fit",
     "harvested",
     "manifolds",
     "nullclines",
     "parse",
     "read_model",
+    "read_table",
     "safe_harvest",
     "scaled_form",
     "simulate",

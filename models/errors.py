@@ -2,12 +2,22 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Real
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message says what to change."""
+
+
+class AmbiguityError(InputError):
+    """Input that can be read in several ways. Giving `option` one of `choices` settles it."""
+
+    def __init__(self, message: str, option: str, choices: Mapping[str, str]) -> None:
+        super().__init__(
+            f"{message} Say which, with {' or '.join(f'{option}={each!r}' for each in choices)}."
+        )
+        self.question, self.option, self.choices = message, option, choices
 
 
 def finite(value: object, what: str) -> float:

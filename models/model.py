@@ -5,9 +5,12 @@ from __future__ import annotations
 import dataclasses
 from dataclasses import dataclass, field
 
-from models.errors import finite, unknown
+from models.errors import InputError, finite, unknown
+from models.language import xpp
 from models.language.equations import Definition, Equations, read_equations
+from models.language.grammar import read_number
 from models.language.printing import as_text, exact, left_side
+from models.language.tokens import check_length
 from models.language.tree import number, substitute
 from models.values import Frozen
 
@@ -110,5 +113,35 @@ class Model:
 
 def parse(text: str) -> Model:
     """The model that `text` describes. See docs/equations.md for the language."""
+    if xpp.is_xpp(check_length(text)):
+        return parse_xpp(text)
     reading = read_equations(text)
     return Model(reading.equations, reading.parameters, reading.start, reading.notes)
+
+
+def parse_xpp(text: str) -> Model:
+    """Its variables are signed and start at zero, as in XPPAUT. Its span and window are kept."""
+    translation = xpp.translate(check_length(text))
+    reading, options = read_equations(translation.text), translation.options
+    names = {name.lower(): name for name in reading.start}
+    ranges = {}
+    for axis, usual in (("x", "t"), ("y", next(iter(names)))):
+        name = names.get(options.get(f"{axis}p", options.get(f"{axis}plot", usual)))
+        low, high = (_option(options, axis + end) for end in ("lo", "hi"))
+        if name and high is not None and (low or 0.0) < high:
+            ranges[name] = Quantity(range=(low or 0.0, high))
+    notes = [
+        *reading.notes,
+        *translation.notes,
+        *["Time starts at 0 here, not at t0."] * bool(_option(options, "t0")),
+    ]
+    about = About(t_end=abs(_option(options, "total") or 0.0) or None, quantities=Frozen(ranges))
+    return Model(reading.equations, reading.parameters, reading.start, tuple(notes), about)
+
+
+def _option(options: dict[str, str], name: str) -> float | None:
+    try:
+        value = read_number(options[name]) if name in options else None
+    except InputError as error:
+        raise InputError(f"The option {name}: {error}") from None
+    return value if not value or 1e-50 < abs(value) < 1e50 else None

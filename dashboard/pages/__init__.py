@@ -1,5 +1,5 @@
 """One module a page. To add a page, write its module and list it here."""
 
-from dashboard.pages import bifurcations, harvesting, phase, series, solvers
+from dashboard.pages import bifurcations, fit, harvesting, phase, series, solvers
 
-PAGES = (series.PAGE, phase.PAGE, harvesting.PAGE, solvers.PAGE, bifurcations.PAGE)
+PAGES = (series.PAGE, phase.PAGE, harvesting.PAGE, solvers.PAGE, bifurcations.PAGE, fit.PAGE)

@@ -27,7 +27,7 @@ def view(scenario: Scenario, work: Work) -> View:
     safe = (
         work.later(
             "Finding the safe level",
-            (plan.model, scenario.source),
+            (plan.model, scenario.origin),
             lambda: find_safe_level(plan, known, 1.2 * SECOND),
             ready=bool(best),
         )

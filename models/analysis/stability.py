@@ -58,7 +58,7 @@ def spectra(field: Field, x: Array) -> tuple[Array, Array, Array]:
     with np.errstate(invalid="ignore"):
         varied = np.abs(np.moveaxis(field.jacobian(x + blur), 2, 0) - matrices)
     errors = np.nan_to_num(varied, posinf=0.0) + roots.SLACK * np.moveaxis(rounding, 2, 0)
-    defined: Array = np.isfinite(matrices.sum(axis=(1, 2)))
+    defined: Array = np.isfinite(np.abs(matrices).max(axis=(1, 2)))
     # Entries such as a - b·y at y = a/b are zero in truth. Left in, they make a center a spiral.
     matrices = np.where(
         np.abs(matrices) <= roots.SLACK * np.moveaxis(rounding, 2, 0), 0.0, matrices
