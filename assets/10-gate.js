@@ -25,6 +25,7 @@ window.dash_clientside = { ...window.dash_clientside, lab: lab.on };
 
     // A later stage of the old view is of no use now, and must not keep the new one waiting.
     cancel() {
+      if (this.wanted?.stage) this.timer = clearTimeout(this.timer);
       this.wanted = null;
       if (this.sent?.stage) this.stopper.abort();
     }
@@ -62,7 +63,7 @@ window.dash_clientside = { ...window.dash_clientside, lab: lab.on };
       this.timer = setTimeout(() => {
         this.timer = 0;
         this.send();
-      }, Math.min(250 * 2 ** this.failures++, 2000));
+      }, Math.min(250 * 2 ** this.failures++, 2000) * (0.75 + Math.random() / 2));
     }
   };
 
@@ -74,7 +75,9 @@ window.dash_clientside = { ...window.dash_clientside, lab: lab.on };
 
   lab.on.received = (text) => {
     const reply = JSON.parse(text);
-    waiting.get(reply.id)?.receive(reply);
+    const gate = waiting.get(reply.id);
+    if (!reply.busy) gate?.receive(reply);
+    else gate?.retry(gate.failures > 1 ? "The server is busy. Your request is waiting its turn…" : "");
   };
 
   // Dash does not tell a callback's caller that it failed, so watch the requests themselves.

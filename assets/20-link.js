@@ -11,6 +11,7 @@
   const queryOf = (url) => (url.hash.includes("=") ? url.hash : url.search).slice(1);
   const suffix = (query) => (query ? (query.length > LONGEST_QUERY || query.includes("table=") ? "#" : "?") + query : "");
 
+  lab.address = (changes) => location.origin + location.pathname + suffix(lab.changed(lab.query, changes));
   lab.get = (key) => new URLSearchParams(lab.query).get(key);
 
   // A value of null removes a key. A key that ends in * stands for all that begin like it.
@@ -37,6 +38,7 @@
     const gate = (gates[lab.page] ??= new lab.Gate(lab.page, onReply));
     typed ??= gate.wanted?.typed ?? null;
     document.body.classList.add("waiting");
+    lab.emit("query");
     clearTimeout(nextStage);
     gate.ask({ page: lab.page, query: lab.query, hold: lab.heldWindow(), strict: !!typed, typed, table: lab.tableApart() });
   };
@@ -58,10 +60,10 @@
     if (request.page !== lab.page) return;
     const isNewest = gates[lab.page].idle;
     document.body.classList.toggle("waiting", !isNewest);
-    const refusal = reply.view ? reply.view.error : reply.problems[0].message;
+    const refusal = reply.view ? reply.view.error : (reply.error ?? reply.problems[0].message);
     if (request.typed && refusal) return refuse(request, refusal, isNewest);
     if (request.typed) lab.reject(request.typed, null);
-    const problems = reply.view?.error ? [...reply.problems, { key: "", message: reply.view.error }] : reply.problems;
+    const problems = [...(reply.problems ?? []), ...(reply.error || reply.view?.error ? [{ key: "", message: refusal }] : [])];
     if (problems.length) lab.showProblems(problems);
     if (request.stage && !isNewest) return;
     showProgress(reply.view?.progress);
@@ -69,6 +71,7 @@
     accepted = reply.query;
     if (isNewest) lab.query = accepted;
     lab.remember();
+    lab.view = reply.view;
     lab.show(reply.view, isNewest);
     if (!isNewest) return;
     lab.emit("settled", reply.view);
@@ -134,7 +137,7 @@
     const a = event.target.closest("a[href]");
     if (!a || !layouts || event.metaKey || event.ctrlKey || event.shiftKey || a.download || a.target) return;
     if (a.matches(".skip")) document.getElementById("main").focus();
-    else if (a.origin === location.origin && pageAt(a.pathname)) lab.go(a.pathname, a.dataset.page ? lab.query : queryOf(a));
+    else if (a.origin === location.origin && pageAt(a.pathname)) lab.go(a.pathname, a.dataset.page ? lab.changed(lab.query, a.dataset.page === "lessons" ? { "lesson*": null } : {}) : queryOf(a));
     else return;
     event.preventDefault();
   });

@@ -37,8 +37,22 @@
     return colors.get(token);
   };
 
+  // Runs `job` in the light theme, as for paper.
+  lab.inLight = (job) => {
+    const { theme } = root.dataset;
+    root.dataset.theme = "light";
+    colors.clear();
+    const result = job();
+    root.dataset.theme = theme;
+    colors.clear();
+    return result;
+  };
+
+  let zoom = 1; // of text, lines and markers, for a projector
+
   // A deep copy with colors resolved.
   const painted = (value, key = "") => {
+    if (typeof value === "number" && (key === "size" || key === "width")) return value * zoom;
     if (typeof value === "string") return /color/.test(key) && value.startsWith("--") ? lab.color(value) : value;
     if (Array.isArray(value)) return value.map((item) => painted(item, key));
     if (!value || typeof value !== "object" || ArrayBuffer.isView(value)) return value;
@@ -61,11 +75,12 @@
     title: { standoff: 6, font: { size: 13 }, ...axis.title },
   });
 
-  lab.styled = ({ data, layout }) => {
+  lab.styled = ({ data, layout }, scale = 1) => {
+    zoom = scale;
     const hasLegend = layout.showlegend !== false && data.some((trace) => trace.showlegend);
     const styled = {
       font: { family: getComputedStyle(document.body).fontFamily, size: 12.5, color: "--ink" },
-      margin: layout.scene ? { l: 0, r: 0, t: 0, b: 0 } : { l: 52, r: layout.yaxis2 ? 52 : 14, t: 10, b: 42 },
+      margin: layout.scene ? { l: 0, r: 0, t: 0, b: 0 } : { l: 52 * zoom, r: (layout.yaxis2 ? 52 : 14) * zoom, t: 10, b: 42 * zoom },
       paper_bgcolor: "--card",
       plot_bgcolor: "--card",
       showlegend: hasLegend,

@@ -4,7 +4,7 @@
   const LARGEST = 5e6; // bytes
   let gate, apart = lab.storage("sessionStorage", "table");
 
-  lab.tableApart = () => (lab.get("table") === "large" && lab.page === "fit" ? apart : null);
+  lab.tableApart = (always = false) => (lab.get("table") === "large" && (always || lab.page === "fit") ? apart : null);
 
   function send(file, purpose) {
     const place = purpose === "table" ? "table" : "equations";
@@ -27,6 +27,7 @@
       const onclick = () => ask({ ...request, [reply.option]: value });
       document.getElementById(`problem-${request.place}`)?.append(" ", Object.assign(document.createElement("button"), { textContent, onclick }));
     }
+    document.getElementById("share").close();
     if (reply.error) return;
     if (reply.apart) lab.storage("sessionStorage", "table", (apart = reply.apart));
     if (reply.query) lab.go(reply.page, reply.query);

@@ -28,19 +28,27 @@
     if (!lab.dragged || (top < innerHeight && bottom > 0)) lab.redraw(name); // the rest, once it ends
   };
 
-  lab.redraw = (name) => {
-    const [plot, box] = [plots.get(name), lab.box(name)];
-    if (!plot || !box) return;
+  // The figure as it should look now, in a box of the given size.
+  lab.compose = (name, box, scale = 1) => {
+    const plot = plots.get(name);
     const layout = { ...plot.figure.layout };
     for (const axis of AXES) {
       const range = plot.zoom[axis] ?? plot.held[axis];
       if (layout[axis] && range) layout[axis] = { ...layout[axis], range: [...range] };
     }
     const data = plot.figure.data.map((trace) => (trace.meta?.field ? arrows(trace.meta.field, layout, box) : trace));
-    const figure = lab.styled({ data, layout });
+    const figure = lab.styled({ data, layout }, scale);
+    if (plot.camera) figure.layout.scene.camera = plot.camera;
+    return figure;
+  };
+
+  lab.redraw = (name) => {
+    const [plot, box] = [plots.get(name), lab.box(name)];
+    if (!plot || !box) return;
+    const figure = lab.compose(name, box, lab.get("view") === "present" ? 1.5 : 1);
+    const { layout } = plot.figure;
     lab.showLegend(name, figure);
     figure.layout.showlegend = false;
-    if (plot.camera) figure.layout.scene.camera = plot.camera;
     const windowKeys = Object.values(layout.meta?.window ?? {});
     box.classList.toggle("zoomed", Object.keys(plot.zoom).length > 0 || windowKeys.some(lab.get));
     box.classList.toggle("flat", !layout.scene);

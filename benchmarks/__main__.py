@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-GROUPS = ("solvers", "pages", "basins", "noise", "bifurcations")
+GROUPS = ("solvers", "pages", "basins", "noise", "bifurcations", "browser", "load")
 
 
 def main(names: list[str]) -> int:

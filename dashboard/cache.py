@@ -1,7 +1,9 @@
 """Replies and pieces of long work, kept by Flask-Caching under a key that names the code and the scenario."""
 
 import hashlib
+import logging
 import threading
+import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from importlib.metadata import version
@@ -16,6 +18,10 @@ from flask_caching.backends.base import BaseCache
 
 import models
 from dashboard.settings import Settings
+
+log = logging.getLogger(__name__)
+
+_PATIENCE, _REST, _LIFETIME = 0.2, 5, 24 * 3600  # seconds
 
 
 def code_version() -> str:
@@ -54,13 +60,53 @@ class MemoryCache(BaseCache):
         return True
 
 
+class SharedCache:
+    """Redis, which may fail or hang. After a failure it is left alone for a while."""
+
+    def __init__(self, server: Flask, url: str) -> None:
+        try:
+            import redis
+        except ImportError:
+            raise SystemExit(
+                "PREDPREY_REDIS_URL needs the redis package: pip install redis"
+            ) from None
+        no_retries = redis.retry.Retry(redis.backoff.NoBackoff(), 0)
+        client = redis.Redis.from_url(
+            url, socket_timeout=_PATIENCE, socket_connect_timeout=_PATIENCE, retry=no_retries
+        )
+        config = {
+            "CACHE_TYPE": "RedisCache",
+            "CACHE_REDIS_HOST": client,
+            "CACHE_KEY_PREFIX": "predprey:",
+            "CACHE_DEFAULT_TIMEOUT": _LIFETIME,
+        }
+        self._cache, self._errors = (
+            Cache(server, config=config, with_jinja2_ext=False).cache,
+            redis.RedisError,
+        )
+        self._resting_until = 0.0
+
+    def call(self, method: str, *arguments: object) -> Any:
+        if time.monotonic() < self._resting_until:
+            return None
+        try:
+            return getattr(self._cache, method)(*arguments)
+        except self._errors as error:
+            log.warning("Redis failed (%s); going on without it for %d s", error, _REST)
+            self._resting_until = time.monotonic() + _REST
+            return None
+
+
 class Store:
+    """Each worker's own memory, in front of Redis if there is one."""
+
     def __init__(self, server: Flask, settings: Settings) -> None:
         config = {
             "CACHE_TYPE": f"{__name__}.MemoryCache",
             "CACHE_BYTES": settings.cache_megabytes * 2**20,
         }
-        self._cache = Cache(server, config=config, with_jinja2_ext=False).cache
+        self._memory = Cache(server, config=config, with_jinja2_ext=False).cache
+        self._shared = SharedCache(server, settings.redis_url) if settings.redis_url else None
         self._version = code_version()
         self._turns: WeakValueDictionary[str, Any] = WeakValueDictionary()
         self._turns_lock = threading.Lock()
@@ -69,10 +115,20 @@ class Store:
         return f"{self._version}:{hashlib.sha256(name.encode(errors='replace')).hexdigest()}"
 
     def get(self, name: str) -> bytes | None:
-        return self._cache.get(self._key(name))
+        key = self._key(name)
+        value: bytes | None = self._memory.get(key)
+        if (
+            value is None
+            and self._shared
+            and isinstance(found := self._shared.call("get", key), bytes)
+        ):
+            self._memory.set(key, value := found)
+        return value
 
     def set(self, name: str, value: bytes) -> None:
-        self._cache.set(self._key(name), value)
+        self._memory.set(self._key(name), value)
+        if self._shared:
+            self._shared.call("set", self._key(name), value)
 
     def turn(self, name: str) -> AbstractContextManager[object]:
         """Hold this while computing `name`, so that threads which want it together compute it once."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dashboard import controls, words
+from dashboard import controls, guide, words
 from dashboard.html import Content, Html, join, remark, table, tag
 from models import Model
 from models.analysis.equilibria import Equilibrium
@@ -214,8 +214,12 @@ def equilibrium_table(model: Model, found: Sequence[Equilibrium]) -> Html:
     if len(model.species) == 2:
         headers.append("Eigenvectors")
         rows = [[*row, _eigenvectors(each)] for row, each in zip(rows, listed, strict=True)]
+    meanings = [
+        tag("div", tag("dt", kind.capitalize()), tag("dd", guide.KINDS[kind]))
+        for kind in dict.fromkeys(each.kind for each in listed)
+    ]
     rest = f"{len(found) - len(listed):,} more are not listed." if len(listed) < len(found) else ""
-    return join(table("Equilibria", headers, rows), remark(rest))
+    return join(table("Equilibria", headers, rows), remark(rest), tag("dl.glossary", meanings))
 
 
 def _kind_cell(each: Equilibrium) -> Html:

@@ -29,7 +29,9 @@ def serve(server: Flask, prefix: str, arguments: Sequence[str] | None) -> None:
     options = parser.parse_args(arguments)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page load always queues
     try:
-        listener = waitress.create_server(server, host=options.host, port=options.port, threads=8)
+        listener = waitress.create_server(
+            server, host=options.host, port=options.port, threads=32, connection_limit=1000
+        )
     except (OSError, ValueError) as error:
         parser.exit(
             1, f"Cannot listen on {options.host}:{options.port} ({error}). Try another --port.\n"
@@ -39,4 +41,5 @@ def serve(server: Flask, prefix: str, arguments: Sequence[str] | None) -> None:
     print(f"Predator-Prey Lab is at {url} (Ctrl+C stops it)", flush=True)
     if not options.no_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    server.extensions["warm_up"]()
     listener.run()

@@ -1,5 +1,6 @@
 """Harvests side by side: each case's run, and the figures and table that compare them."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,12 +11,20 @@ from dashboard.figures import harvest as figures
 from dashboard.html import Html, join, remark, sentences, table, tag, warnings
 from dashboard.page import View
 from dashboard.scenario import Scenario
+from dashboard.work import Work
+from models import InputError
+from models.analysis.steady_catch import usual_level
 from models.analysis.summary import Summary, summarize
+from models.analysis.window import round_up
+from models.analysis.yields import Yield, find_yield
+from models.budget import SECOND, Budget
 from models.field import Field
-from models.harvest import total_catch
+from models.harvest import Harvest, total_catch
 from models.integrate.run import Run
 from models.integrate.simulate import trajectory
 from models.language.printing import exact
+
+UNKNOWN = Yield(math.nan, math.nan, None, "none")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,14 +35,39 @@ class Case:
     summary: Summary
 
 
-def listed(scenario: Scenario, top: float) -> tuple[str, ...]:
-    """The user's cases, or levels spread up to `top`."""
+def best_yield(scenario: Scenario, work: Work) -> Yield | None:
+    """Its value is NaN, with the reason as its doubt, for a model that can have none."""
+    plan = scenario.harvest
+
+    def compute() -> Yield:
+        try:
+            return find_yield(plan, Budget(0.9 * SECOND))
+        except InputError as error:
+            return replace(UNKNOWN, doubt=str(error))
+
+    is_quick = Field.of(plan.model, [plan.level]).autonomous  # a season takes far longer
+    return (work.now if is_quick else work.later)("Finding the maximum yield", plan.model, compute)
+
+
+def reach_of(plan: Harvest, best: Yield) -> float:
+    """How far along the levels to look: past where anything of interest happens."""
+    usual = usual_level(plan)
+    last = best.last_level if best.last_level < 30 * usual else 0.0
+    level = best.level if best.level < 30 * usual else 0.0
+    return round_up(max(1.15 * min(last, 3 * level or last), 1.3 * level) or 2 * usual)
+
+
+def _listed(scenario: Scenario, best: Yield) -> tuple[str, ...]:
+    """The user's cases, or levels spread over those at which all species can persist."""
+    top = min(best.last_level or math.inf, reach_of(scenario.harvest, best))
     return scenario.cases or tuple(
         exact(float(f"{share * top:.1g}")) for share in (0, 0.1, 0.45, 0.8)
     )
 
 
-def _cases(scenario: Scenario, texts: tuple[str, ...]) -> list[Case]:
+def cases_of(scenario: Scenario, best: Yield) -> list[Case]:
+    """Those listed, and the user's own level."""
+    texts = _listed(scenario, best)
     parts = [text.rpartition(":") for text in texts]
     choices = dict.fromkeys(
         [
@@ -51,8 +85,8 @@ def _cases(scenario: Scenario, texts: tuple[str, ...]) -> list[Case]:
     return found
 
 
-def view(scenario: Scenario, texts: tuple[str, ...]) -> View:
-    cases, model, axes = _cases(scenario, texts), scenario.base, scenario.shown()
+def view(scenario: Scenario, best: Yield) -> View:
+    cases, model, axes = cases_of(scenario, best), scenario.base, scenario.shown()
     courses = {case.name: trajectory(case.scenario.model, case.run) for case in cases}
     yours = next(
         case.name
@@ -81,7 +115,7 @@ def view(scenario: Scenario, texts: tuple[str, ...]) -> View:
             "cases-tools": join(
                 controls.labeled_box(
                     "compare",
-                    ", ".join(texts).replace(":", " "),
+                    ", ".join(_listed(scenario, best)).replace(":", " "),
                     "Compare",
                     kind="list",
                     placeholder="automatic",

@@ -7,30 +7,22 @@ import numpy as np
 
 from dashboard import controls, words
 from dashboard.figures import harvest as figures
+from dashboard.harvest_cases import reach_of
 from dashboard.html import Html, join, remark, sentences, warnings
 from dashboard.page import View
 from dashboard.scenario import Scenario
 from dashboard.work import Work
 from models import ensemble
 from models.analysis.risk import Risk, collapse_risk
-from models.analysis.steady_catch import usual_level
-from models.analysis.window import default_span, round_up
+from models.analysis.window import default_span
 from models.analysis.yields import Yield, find_yield
 from models.budget import SECOND, Budget
 from models.field import Field
 from models.harvest import Harvest
-from models.integrate.noise import steps_needed
+from models.integrate.noise import Ensemble, steps_needed
 
 _LEVELS, _PATHS, _PIECES = 25, 250, 4
 _FAN_PATHS = 400
-
-
-def reach_of(plan: Harvest, best: Yield) -> float:
-    """How far along the levels to look: past where anything of interest happens."""
-    usual = usual_level(plan)
-    last = best.last_level if best.last_level < 30 * usual else 0.0
-    level = best.level if best.level < 30 * usual else 0.0
-    return round_up(max(1.15 * min(last, 3 * level or last), 1.3 * level) or 2 * usual)
 
 
 def noise_of(scenario: Scenario) -> float:
@@ -42,22 +34,28 @@ def noise_of(scenario: Scenario) -> float:
     )
 
 
+def _within_budget(scenario: Scenario, reach: float) -> tuple[Scenario, int]:
+    """The steps to take. Longer ones would give wrong risks, so if need be the horizon is cut."""
+    field = Field.of(scenario.harvest.at(reach / 50))
+    needed = steps_needed(field, np.array(scenario.all_starts[0]), scenario.t_end)
+    affordable = max(200, 50_000 // (field.cost + 20 * field.n))
+    if needed > 1.5 * affordable:
+        scenario = replace(scenario, t_end=float(f"{scenario.t_end * affordable / needed:.1g}"))
+    return scenario, min(needed, affordable)
+
+
+def own_risk(scenario: Scenario, reach: float, work: Work) -> Risk | None:
+    scenario, steps = _within_budget(scenario, reach)
+    return _risk(scenario, scenario.harvest, reach, steps, work, _PIECES)
+
+
 def view(scenario: Scenario, best: Yield, reach: float, work: Work) -> View:
     plan, title = (
         scenario.harvest,
         scenario.harvest.model.about.quantity(scenario.harvest.level).meaning,
     )
-    field, start = Field.of(plan.at(reach / 50)), np.array(scenario.all_starts[0])
-    needed, affordable = (
-        steps_needed(field, start, scenario.t_end),
-        max(200, 50_000 // (field.cost + 20 * field.n)),
-    )
-    whole_span = scenario.t_end
-    if (
-        needed > 1.5 * affordable
-    ):  # longer steps would give wrong risks; a shorter horizon gives true ones
-        scenario = replace(scenario, t_end=float(f"{whole_span * affordable / needed:.1g}"))
-    steps, sigma, seed = min(needed, affordable), noise_of(scenario), int(scenario.seed)
+    whole_span, (scenario, steps) = scenario.t_end, _within_budget(scenario, reach)
+    sigma, seed = noise_of(scenario), int(scenario.seed)
     about = (scenario.t_end, steps, sigma, seed)
     paths = work.later(
         "Running noisy paths",
@@ -88,11 +86,7 @@ def view(scenario: Scenario, best: Yield, reach: float, work: Work) -> View:
         html={
             "noise": _settings(scenario, sigma),
             "fan-caption": join(
-                sentences(
-                    f"{_FAN_PATHS} runs at your level."
-                    if paths
-                    else "A first sketch, from 30 runs."
-                ),
+                sentences(_about_fan(scenario, waiting)),
                 remark(
                     "Each population gets its own noise: dx = f(x) dt + σ x dW, in Itô's sense."
                 ),
@@ -138,6 +132,12 @@ def _settings(scenario: Scenario, sigma: float) -> Html:
         controls.labeled_box("risk", scenario.risk, "Accepted risk", "%", "short"),
         controls.labeled_box("seed", scenario.seed, "Seed", kind="short"),
     )
+
+
+def _about_fan(scenario: Scenario, paths: Ensemble) -> str:
+    final = np.nan_to_num(paths.states[-1, scenario.focused], nan=1e300, posinf=1e300)
+    low, high = (words.number(value, 2) for value in np.percentile(final, [5, 95]))
+    return f"Of {len(final)} runs at your level, nine in ten end between {low} and {high}."
 
 
 def _about_risk(scenario: Scenario, risk: Risk | None, best: Yield) -> str:

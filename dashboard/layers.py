@@ -151,7 +151,7 @@ def _cycle_table(model: Model, found: Sequence[Cycle]) -> Html:
     return table("Limit cycles", headers, rows)
 
 
-def _basins(land: Landscape, model: Model, count: int, coarse: Basins | None) -> Basins:
+def basin_map(land: Landscape, model: Model, count: int, coarse: Basins | None = None) -> Basins:
     """Starts are the cells' centers, so that no row lies on an axis and has a fate of its own."""
     columns, rows = (centers(bounds, count) for bounds in land.box)
     grid, amount = np.array(np.meshgrid(columns, rows)), _QUICK if count == _GRIDS[0] else _PATIENT
@@ -164,12 +164,12 @@ def _basins(land: Landscape, model: Model, count: int, coarse: Basins | None) ->
 
 def basins(scenario: Scenario, land: Landscape, work: Work) -> Layer:
     model, task = scenario.model, "Refining the basins"
-    rough = work.now("Basins", (model, land.box), lambda: _basins(land, model, _GRIDS[0], None))
-    middle = work.later(task, (model, land.box, 1), lambda: _basins(land, model, _GRIDS[1], None))
+    rough = work.now("Basins", (model, land.box), lambda: basin_map(land, model, _GRIDS[0]))
+    middle = work.later(task, (model, land.box, 1), lambda: basin_map(land, model, _GRIDS[1]))
     fine = work.later(
         task,
         (model, land.box, 2),
-        lambda: _basins(land, model, _GRIDS[2], middle),
+        lambda: basin_map(land, model, _GRIDS[2], middle),
         ready=bool(middle),
     )
     found = fine or middle or rough

@@ -174,6 +174,10 @@ def _free(text: str, scenario: Scenario) -> tuple[str, ...]:
     )
 
 
+def _lesson(text: str, _: Scenario) -> str:
+    return text[:100]
+
+
 OPTIONS = {
     "t": Option("t_end", above_zero("The time span")),
     "starts": Option("starts", _starts),
@@ -206,5 +210,9 @@ OPTIONS = {
     "table": Option("table", _table),
     "fit": Option("free", _free),
     "fit.log": Option("fit_logs", switch),
+    "lesson": Option("lesson", _lesson),
+    "lesson.step": Option("lesson_step", between("The step of the lesson", 1, 50)),
+    "lesson.reveal": Option("revealed", switch),
+    "view": Option("mode", one_of("view", ["present", "embed"])),
     "at": Option("moment", between("The moment", 0, _LARGEST)),
 }

@@ -1,11 +1,12 @@
 """What a page is made of: a layout with named slots, and panels that fill them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from dash import dcc, html
 
+from dashboard import guide
 from dashboard.figures.canvas import Figure
 from dashboard.html import Html
 from dashboard.scenario import Scenario
@@ -44,7 +45,10 @@ class Page:
     title: str
     layout: html.Div
     view: Callable[[Scenario, Work], View]
-    shows_data: bool = False
+    tables: Mapping[
+        str, Callable[[Scenario, Work], Iterable[Sequence[object]]]
+    ]  # for CSV, by title
+    script: Callable[[Scenario], list[str]]
 
 
 def slot(name: str, kind: str = "") -> html.Div:
@@ -61,13 +65,23 @@ def card(name: str, title: str, kind: str = "") -> html.Section:
         clear_on_unhover=True,
         style={"height": "100%"},
     )
+    saving = [
+        html.Button(form, title=f"Save “{title}” as {form}", **_data(action="picture"))
+        for form in ("SVG", "PNG")
+    ]
     return html.Section(
         [
             html.Header([html.H2(title), slot(f"{name}-tools", "tools")]),
             slot(f"{name}-choices", "chips"),
             slot(f"{name}-legend", "legend"),
-            html.Div(graph, className="plot", **_data(plot=name)),
+            html.Div(html.Div(graph, className="picture"), className="plot", **_data(plot=name)),
             slot(f"{name}-caption", "caption"),
+            html.Footer(
+                [
+                    html.Details([html.Summary("How to read this"), html.P(guide.PLOTS[name])]),
+                    *saving,
+                ]
+            ),
         ],
         className=f"card {kind}",
         key=name,
@@ -78,7 +92,10 @@ def card(name: str, title: str, kind: str = "") -> html.Section:
 def readout(name: str, title: str, kind: str = "") -> html.Section:
     """A card of text and tables, which shows only while its slot has content."""
     return html.Section(
-        [html.Header(html.H2(title)), slot(name)], className=f"card readout {kind}", key=name
+        [html.Header(html.H2(title)), slot(name)],
+        className=f"card readout {kind}",
+        key=name,
+        **_data(card=name),
     )
 
 

@@ -21,13 +21,12 @@ from models.budget import SECOND, Budget
 from models.values import Array
 
 _GRIDS = (24, 48, 96)  # cells a side; each after the first is redone only near edges
+_COARSE_GRIDS = (18, 36)  # for more species, whose runs are longer
 _LANES, _LEGS = 240, 6
 
 
 def regimes(across: Sweep, up: Sweep, work: Work) -> View:
-    model = across.model.replace(
-        **{across.name: 1.0, up.name: 1.0}
-    )  # their own values do not matter
+    model = across.family.replace(**{up.name: 1.0})
     names, ranges = (across.name, up.name), np.array([across.bounds, up.bounds])
     about, found, coarse = (model, names, ranges), None, None
     curves = work.later(
@@ -35,7 +34,9 @@ def regimes(across: Sweep, up: Sweep, work: Work) -> View:
         about,
         lambda: bifurcation_curves(model, names, ranges, Budget(SECOND)),
     )
-    for k, count in enumerate(_GRIDS if len(model.species) <= 4 else _GRIDS[:1]):
+    for k, count in enumerate(
+        _GRIDS if len(model.species) <= 2 else _COARSE_GRIDS[: 1 + (len(model.species) == 3)]
+    ):
         grid = np.array(
             np.meshgrid(*(centers(each.bounds, count, each.is_log) for each in (across, up)))
         )
@@ -91,7 +92,7 @@ def regime_name(model: Model, regime: Regime) -> str:
     names = {
         Regime.STEADY: "stable coexistence" if len(model.species) > 1 else "a stable population",
         Regime.SECOND_STEADY: "another steady state",
-        Regime.CYCLES: "cycles" if len(model.species) == 2 else "cycles or chaos",
+        Regime.CYCLES: "cycles" if len(model.species) == 2 else "cycles (perhaps chaotic)",
         Regime.LOSS: "predator lost" if is_pair else "a species lost",
         Regime.SECOND_LOSS: "another lost",
         Regime.COLLAPSE: "collapse",
@@ -122,7 +123,7 @@ def _fills(kinds: list[int]) -> list[str]:
 
 
 def chaos(sweep: Sweep, species: int, work: Work) -> View:
-    model = sweep.model.replace(**{sweep.name: 1.0})
+    model = sweep.family
     values = along(sweep.bounds, np.linspace(0, 1, _LANES), sweep.is_log)
     field, indices = varying(model, sweep.name)
     field, start = field.varied(indices, [values]), np.array(list(model.start.values()))

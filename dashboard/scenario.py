@@ -80,6 +80,11 @@ class Scenario:
     columns: Frozen[str] = field(default_factory=Frozen)  # for "t" and species; "" is unobserved
     free: tuple[str, ...] | None = None
     fit_logs: bool = False
+    # Teaching.
+    lesson: str = ""
+    lesson_step: float = 1
+    revealed: bool = False
+    mode: str = ""  # "present" or "embed"
     pinned: Scenario | None = None
 
     @staticmethod

@@ -1,20 +1,33 @@
-"""What an operator can set, through environment variables."""
+"""What an operator can set, through environment variables. See docs/deployment.md."""
 
 import os
+import re
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Settings:
     cache_megabytes: int = 64
+    redis_url: str = ""
+    prefix: str = "/"  # begins and ends with a slash
+    lessons: str = ""  # a folder
 
     @staticmethod
     def from_environment() -> "Settings":
-        return Settings(cache_megabytes=_whole("PREDPREY_CACHE_MB", Settings.cache_megabytes))
+        megabytes = _setting("CACHE_MB", r"[2-9]|[1-9]\d{1,5}", "a whole number from 2 up")
+        prefix = _setting("PREFIX", r"[\w/.~-]+", "a path such as /lab/").strip("/")
+        return Settings(
+            cache_megabytes=int(megabytes or Settings.cache_megabytes),
+            redis_url=_setting(
+                "REDIS_URL", r"(rediss?|unix)://.+", "an address such as redis://host:6379/0"
+            ),
+            prefix=f"/{prefix}/" if prefix else "/",
+            lessons=_setting("LESSONS", ".+", "a folder"),
+        )
 
 
-def _whole(name: str, default: int) -> int:
-    text = os.environ.get(name, "").strip() or str(default)
-    if not text.isdecimal():
-        raise SystemExit(f"{name} must be a whole number, not {text!r}.")
-    return int(text)
+def _setting(name: str, pattern: str, what: str) -> str:
+    text = os.environ.get(f"PREDPREY_{name}", "").strip()
+    if text and not re.fullmatch(pattern, text, re.A):
+        raise SystemExit(f"PREDPREY_{name} must be {what}.")
+    return text

@@ -37,8 +37,8 @@ def sidebar(scenario: Scenario) -> Html:
             "section.model",
             typeset(scenario.model.equations),
             tag("p.remark", model.about.summary),
-            tag("div.notes", warnings(*model.notes[:6])),
             editor(scenario),
+            tag("div.notes", warnings(*model.notes[:6])),
         ),
         tag("section.values", tag("h2", "Parameters"), parameters)
         if parameters

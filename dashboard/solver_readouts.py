@@ -68,6 +68,23 @@ def ranking(trials: Sequence[Trial]) -> str:
     )
 
 
+def spread(trials: Mapping[str, Sequence[Trial]], measure: Measure, subject: str) -> str:
+    known = [
+        each for group in trials.values() for each in group if math.isfinite(each.value(measure))
+    ]
+    if not known:
+        return "No run could be measured."
+    least, most = (
+        f"{value(each, measure, 2)} ({TITLES[each.method]}, {words.number(each.setting)})"
+        for each in (extreme(known, key=lambda each: each.value(measure)) for extreme in (min, max))
+    )
+    return (
+        f"{subject} come to {least}."
+        if len(known) == 1
+        else f"{subject} run from {least} to {most}."
+    )
+
+
 def error_table(comparison: Comparison) -> Html:
     bench = comparison.bench
     end = f"t = {words.number(bench.t_end)}"

@@ -2,51 +2,32 @@
 
 import base64
 import binascii
-import logging
 from typing import Any
 
-import orjson
-
-from dashboard import datasets, scenario_files
+from dashboard import datasets
 from dashboard.editor import STALE
+from dashboard.exports import scenario_files
 from models import InputError, parse
 from models.errors import AmbiguityError
 from models.files import check_size, decode
 from models.language.xpp import is_xpp
 from models.tables import load_table
 
-log = logging.getLogger(__name__)
+Reply = dict[str, Any]
 
 
-def receive(request: object) -> str:
-    """A request has an `id`, a `purpose`, a file's `name` and its `content` in base64."""
-    fields = (
-        {key: value for key, value in request.items() if isinstance(value, str)}
-        if isinstance(request, dict)
-        else {}
-    )
-    reply: dict[str, Any]
+def receive(purpose: str, name: str, content: str, decimal: str, dates: str) -> Reply:
     try:
-        data = check_size(base64.b64decode(fields.get("content", "").encode(errors="replace")))
-        reply = (
-            _table(data, fields)
-            if fields.get("purpose") == "table"
-            else _model(data, fields.get("name", ""))
-        )
+        data = check_size(base64.b64decode(content.encode()))
+        return _table(data, decimal, dates) if purpose == "table" else _model(data, name)
     except AmbiguityError as error:
-        reply = {"error": error.question, "option": error.option, "choices": error.choices}
-    except InputError as error:
-        reply = {"error": str(error)}
+        return {"error": error.question, "option": error.option, "choices": error.choices}
     except binascii.Error:
-        reply = {"error": "The file was damaged on its way. Try again."}
-    except Exception:
-        log.exception("An upload could not be read")
-        reply = {"error": "The lab could not read this file."}
-    return orjson.dumps(reply | {"id": fields.get("id", "")[:40]}).decode()
+        raise InputError("The file was damaged on its way. Try again.") from None
 
 
-def _table(data: bytes, fields: dict[str, str]) -> dict[str, Any]:
-    table, notes = load_table(data, fields.get("decimal"), fields.get("dates"))
+def _table(data: bytes, decimal: str, dates: str) -> Reply:
+    table, notes = load_table(data, decimal or None, dates or None)
     if len(table) < 2:
         raise InputError(
             "There is only one column of numbers. A fit needs one of times, and at least one of counts."
@@ -57,7 +38,7 @@ def _table(data: bytes, fields: dict[str, str]) -> dict[str, Any]:
     return {"changes": changes, "apart": None if is_short else text, "notes": notes[:6]}
 
 
-def _model(data: bytes, name: str) -> dict[str, Any]:
+def _model(data: bytes, name: str) -> Reply:
     text, note = decode(data)
     if text.lstrip().startswith("{"):
         return scenario_files.opened(text)

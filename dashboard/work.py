@@ -8,11 +8,15 @@ cache holds, and when the user changes something the rest is simply never asked 
 
 import pickle
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from dashboard.cache import Store
+from models.budget import overseer
+
+if TYPE_CHECKING:
+    from dashboard.lessons.files import Shelf
 
 T = TypeVar("T")
 
@@ -25,7 +29,8 @@ def _canonical(about: object) -> str:
 
 
 class Work:
-    def __init__(self, store: Store, may_compute: bool) -> None:
+    def __init__(self, store: Store, shelf: "Callable[[], Shelf]", may_compute: bool) -> None:
+        self.shelf = shelf  # the lessons as they are now
         self._store, self._may_compute = store, may_compute
         self._done = 0
         self._missing: list[str] = []
@@ -48,6 +53,7 @@ class Work:
         if kept is not None:
             return pickle.loads(kept)
         self._may_compute = False
+        overseer.get()(True)
         return self.now(task, about, compute)
 
     @property

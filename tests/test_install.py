@@ -8,7 +8,7 @@ import sysconfig
 
 import pytest
 
-from tests.servers import ROOT, free_port, get, gunicorn, running
+from benchmarks.servers import ROOT, free_port, get, gunicorn, running
 
 
 def run(*command, cwd=None):
@@ -48,7 +48,7 @@ def test_predprey_serves_the_app_with_its_assets(source, repository, tmp_path):
     run(*pip, "install", "--no-deps", "--target", site, package)
     port = free_port()
     command = [site / "bin" / "predprey", "--no-browser", "--port", port]
-    with running(command, port, cwd=tmp_path, PYTHONPATH=f"{site}:{sysconfig.get_path('purelib')}"):
+    with running(command, port, tmp_path, PYTHONPATH=f"{site}:{sysconfig.get_path('purelib')}"):
         assets = re.findall(r'"(/assets/[^"?]+)', get(f"http://127.0.0.1:{port}/phase").decode())
         assert {path.rpartition("/")[2] for path in assets} == {
             path.name for path in (ROOT / "assets").iterdir()

@@ -224,12 +224,15 @@ def rule(
         "font": {"color": MUTED, "size": 12},
         "yanchor": "bottom",
     }
-    return {
-        "type": "line",
-        "line": {"color": stroke, "width": width, "dash": dash},
-        "label": caption,
-        "layer": "between",
-    } | place
+    return (
+        {
+            "type": "line",
+            "line": {"color": stroke, "width": width, "dash": dash},
+            "layer": "above",
+        }
+        | place
+        | ({"label": caption} if label else {})
+    )
 
 
 def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:

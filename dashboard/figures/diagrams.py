@@ -36,6 +36,11 @@ class Sweep:
         return spans_decades(self.bounds)
 
     @property
+    def family(self) -> Model:
+        """The model without the parameter's present value, on which no diagram depends."""
+        return self.model.replace(**{self.name: 1.0})
+
+    @property
     def value(self) -> float:
         return self.model.parameters[self.name]
 
@@ -104,10 +109,10 @@ def diagram(
     traces = []
     for each in cycles:
         is_solid = each.stable[:-1] & each.stable[1:]
-        traces.append(canvas.band(each.values, each.low[i], each.high[i], "--c2/0.08"))
+        traces.append(canvas.band(each.values, each.low[i], each.high[i], "--c4/0.08"))
         for extreme in (each.low, each.high):
             traces += canvas.by_stability(
-                np.array([each.values, extreme[i]]), is_solid, "--c2", 2, **tip
+                np.array([each.values, extreme[i]]), is_solid, "--c4", 2, **tip
             )
     for branch in branches:
         traces += canvas.by_stability(
@@ -122,7 +127,7 @@ def diagram(
         canvas.key("Stable, or a center" if has_centers else "Stable", color, width=3),
         canvas.key("Unstable", color, dash="dash"),
     ]
-    traces += [canvas.key("Cycle, lowest and highest", "--c2")] if cycles else []
+    traces += [canvas.key("Cycle, lowest and highest", "--c4")] if cycles else []
     for kind, (stroke, symbol) in _MARKS.items():
         if own := [point for point in points if point.kind == kind]:
             places = ([point.value for point in own], [point.state[name] for point in own])
@@ -176,7 +181,7 @@ def periods(sweep: Sweep, cycles: Sequence[CycleBranch]) -> Figure:
         trace
         for each in cycles
         for trace in canvas.by_stability(
-            np.array([each.values, each.periods]), each.stable[:-1] & each.stable[1:], "--c2", **tip
+            np.array([each.values, each.periods]), each.stable[:-1] & each.stable[1:], "--c4", **tip
         )
     ]
     values = np.concatenate([each.periods for each in cycles])

@@ -1,5 +1,13 @@
 """One module a page. To add a page, write its module and list it here."""
 
-from dashboard.pages import bifurcations, fit, harvesting, phase, series, solvers
+from dashboard.pages import bifurcations, fit, harvesting, lessons, phase, series, solvers
 
-PAGES = (series.PAGE, phase.PAGE, harvesting.PAGE, solvers.PAGE, bifurcations.PAGE, fit.PAGE)
+PAGES = (
+    series.PAGE,
+    phase.PAGE,
+    harvesting.PAGE,
+    solvers.PAGE,
+    bifurcations.PAGE,
+    fit.PAGE,
+    lessons.PAGE,
+)

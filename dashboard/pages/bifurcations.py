@@ -2,20 +2,18 @@
 
 from collections.abc import Sequence
 
-from dashboard import captions, controls, options, regime_panel, words
+from dashboard import captions, controls, options, regime_panel, sweeps, words
+from dashboard.exports import scripts, tables
 from dashboard.figures import diagrams
 from dashboard.figures.diagrams import KINDS, Sweep
 from dashboard.html import Html, join, remark, sentences, table, warnings
 from dashboard.page import Page, View, card, group, readout
 from dashboard.pages import phase
 from dashboard.scenario import Scenario
-from dashboard.sidebar import parameter_range
 from dashboard.work import Work
-from models import Model
-from models.analysis.bifurcations import diagram
-from models.analysis.branches import Branch, Point
-from models.analysis.cycle_branches import CycleBranch, follow_cycles
-from models.budget import SECOND, Budget
+from models import InputError, Model
+from models.analysis.branches import Point
+from models.analysis.cycle_branches import CycleBranch
 
 _SLOW_PLOTS = ("period", "map", "peaks", "lyapunov")
 _ENDS = {
@@ -28,33 +26,21 @@ _ENDS = {
 
 
 def view(scenario: Scenario, work: Work) -> View:
-    model = scenario.model.at_time(scenario.moment)
+    portrait = phase.small_portrait(scenario)
+    try:
+        across, up = sweeps.sweeps_of(scenario)
+    except InputError as error:
+        figures = {"diagram": None, **portrait.figures, **dict.fromkeys(_SLOW_PLOTS)}
+        return View(figures, {"sweep": sentences(str(error)), "points": Html(), **portrait.html})
+    model, (branches, points, doubt), cycles = (
+        across.model,
+        sweeps.equilibria(across, work),
+        sweeps.cycles(across, work),
+    )
     is_snapshot = model != scenario.model
     caveat = (
         "The equations depend on time. This is the diagram of their snapshot at t ="
         f" {words.number(scenario.moment)}, not of the changing model." * is_snapshot
-    )
-    portrait = phase.small_portrait(scenario)
-    if not model.parameters:
-        note = sentences(
-            "This model has no parameter to vary. Give a number in its equations a name."
-        )
-        return View(
-            {"diagram": None, **portrait.figures, **dict.fromkeys(_SLOW_PLOTS)},
-            {"sweep": note, "points": Html(), **portrait.html},
-        )
-    across, up = _sweeps(scenario, model)
-    family = model.replace(**{across.name: 1.0})  # the diagram is the same at any present value
-    about = (family, across.name, across.bounds)
-    branches, points, doubt = work.now("Branches", about, lambda: _equilibria(family, across))
-    cycles = (
-        work.later(
-            "Following limit cycles",
-            about,
-            lambda: follow_cycles(family, across.name, across.bounds, points, Budget(1.3 * SECOND)),
-        )
-        if len(model.species) > 1
-        else None
     )
     chaos = regime_panel.chaos(across, scenario.focused, work) if len(model.species) > 2 else View()
     regimes = regime_panel.regimes(across, up, work) if up else View()
@@ -98,29 +84,6 @@ def view(scenario: Scenario, work: Work) -> View:
             **chaos.html,
         },
     )
-
-
-def _equilibria(model: Model, sweep: Sweep) -> tuple[tuple[Branch, ...], tuple[Point, ...], str]:
-    found = diagram(model, sweep.name, sweep.bounds, None, Budget(SECOND))
-    return found.branches, found.points, found.doubt
-
-
-def _sweeps(scenario: Scenario, model: Model) -> tuple[Sweep, Sweep | None]:
-    def sweep(name: str, chosen: tuple[float, ...]) -> Sweep:
-        bounds = (chosen[0], chosen[1]) if chosen else parameter_range(scenario, name)
-        return Sweep(model, name, scenario.key_of(name), bounds)
-
-    names = list(scenario.model.parameters)
-    first = (
-        scenario.vary
-        if scenario.vary in names
-        else scenario.harvest.level
-        if scenario.level
-        else names[0]
-    )
-    others = [name for name in names if name != first]
-    second = scenario.against if scenario.against in others else next(reversed(others), "")
-    return sweep(first, scenario.span), sweep(second, scenario.rise) if second else None
 
 
 def _choice(
@@ -256,4 +219,6 @@ PAGE = Page(
         ),
     ),
     view=view,
+    tables={"Equilibria": tables.branches, "Cycles": tables.cycles},
+    script=scripts.bifurcations,
 )

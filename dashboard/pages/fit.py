@@ -1,158 +1,86 @@
 """`/fit`: a table of counts over the live model, and the values that fit it best."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from dashboard import captions, controls, datasets, link, runs, words
+from dashboard import captions, controls, datasets, fitting, link, runs, words
+from dashboard.exports import scripts, tables
 from dashboard.figures import fits
 from dashboard.html import Content, Html, join, remark, sentences, table, tag, warnings
 from dashboard.page import Page, View, card, group, readout
 from dashboard.scenario import Scenario
 from dashboard.work import Work
 from models import InputError
-from models.budget import SECOND, Budget
-from models.fitting.fit import Candidate, Fit, attempt, conclude, is_confirmed, polish
-from models.fitting.matching import match_columns
-from models.fitting.problem import Problem, observations, pose, usual_free
+from models.fitting.fit import Fit
+from models.fitting.problem import observations, pose
 from models.integrate.simulate import trajectory
 from models.values import Array
 
-_SEARCHES = 5
 _PREVIEW_ROWS = 6
-
-
-def data_of(scenario: Scenario) -> tuple[Mapping[str, Array], dict[str, str]]:
-    """The table, and its column for "t" and each species."""
-    data = datasets.unpack(scenario.table) if scenario.table else datasets.hare_and_lynx()
-    chosen = {
-        name: column
-        for name, column in scenario.columns.items()
-        if column in data or (not column and name != "t")
-    }
-    return data, match_columns(scenario.original, data) | chosen
-
-
-def free_of(scenario: Scenario) -> tuple[str, ...]:
-    return usual_free(scenario.base) if scenario.free is None else scenario.free
 
 
 def view(scenario: Scenario, work: Work) -> View:
     html = {"data": _source(scenario), "estimates": Html(), "preview": Html()}
     try:
-        data, columns = data_of(scenario)
+        data, columns = fitting.data_of(scenario)
         html |= {
-            "data": join(_source(scenario), _settings(scenario, data, columns)),
+            "data": join(html["data"], _settings(scenario, data, columns)),
             "preview": _preview(scenario, data),
         }
-        observed = {name: column for name, column in columns.items() if column and name != "t"}
-        if not observed:
-            raise InputError("Choose a column for at least one species.")
-        origin, t, counts = observations(scenario.model, data, columns["t"], observed)
+        origin, t, counts = observations(
+            scenario.model, data, columns["t"], fitting.observed(columns)
+        )
     except InputError as error:
         return View(
             {"overlay": None, "residuals": None},
             html | {"data": join(html["data"], warnings(str(error)))},
         )
-    scenario = replace(scenario, t_end=float(t[-1]), method="auto", step=None, starts=())
+    model, best, misses, tools = scenario.model, None, counts * np.nan, Html()
     try:
         problem = pose(
-            scenario.model, data, columns["t"], observed, free_of(scenario), scenario.fit_logs
+            model,
+            data,
+            columns["t"],
+            fitting.observed(columns),
+            fitting.free_of(scenario),
+            scenario.fit_logs,
         )
-        found, status = _fit(scenario, problem, work), ""
+        found, caption = fitting.best_fit(scenario, problem, work), sentences("Fitting…")
     except InputError as error:
-        found, status = None, str(error)
-    fitted = (
-        replace(
-            scenario,
-            base=scenario.base.replace(
-                **{
-                    name: _values(found)[name]
-                    for name in (*scenario.base.parameters, *scenario.base.start)
-                }
-            ),
+        found, caption = None, warnings(str(error))
+    if found:
+        fitted = fitting.fitted_scenario(scenario, problem, found)
+        run = runs.main_run(fitted)
+        best, misses, tools = (
+            trajectory(model, run),
+            -problem.misses(run.path(t), counts),
+            _use(fitted),
         )
-        if found
-        else None
-    )
-    best = runs.main_run(fitted) if fitted else None
-    misses = -problem.misses(best.path(t), counts) if best else counts * np.nan
-    live = trajectory(scenario.model, runs.main_run(scenario))
-    return View(
-        figures={
-            "overlay": fits.overlay(
-                scenario.model,
-                columns,
-                origin,
-                t,
-                counts,
-                live,
-                trajectory(scenario.model, best) if best else None,
-                scenario.log,
-            ),
-            "residuals": fits.residuals(columns["t"], origin, t, misses, scenario.fit_logs),
-        },
-        html=html
-        | {
-            "overlay-tools": join(
-                controls.toggle("log", "Log scale", scenario.log), _use(fitted) if fitted else None
-            ),
-            "overlay-caption": join(
-                sentences(
-                    _verdict(found, misses, scenario.fit_logs)
-                    if found
-                    else ""
-                    if status
-                    else "Fitting…"
-                ),
-                warnings(status, *(found.warnings if found and not work.progress else ())),
-            ),
-            "residuals-caption": remark("A good model leaves no pattern here."),
-            "estimates": _estimates(scenario, found) if found else Html(),
-        },
-    )
+        caption = join(
+            sentences(_verdict(found, misses, scenario.fit_logs)),
+            warnings(*(() if work.progress else found.warnings)),
+        )
+    live = trajectory(model, runs.main_run(replace(scenario, t_end=float(t[-1]), method="auto")))
+    html |= {
+        "overlay-tools": join(controls.toggle("log", "Log scale", scenario.log), tools),
+        "overlay-caption": caption,
+        "residuals-caption": sentences(_about_misses(origin + t, misses)),
+        "estimates": _estimates(scenario, found) if found else Html(),
+    }
+    figures = {
+        "overlay": fits.overlay(model, columns, origin, t, counts, live, best, scenario.log),
+        "residuals": fits.residuals(columns["t"], origin, t, misses, scenario.fit_logs),
+    }
+    return View(figures, html)
 
 
-def _values(found: Fit) -> dict[str, float]:
-    return {**found.model.parameters, **found.model.start}
-
-
-def _fit(scenario: Scenario, problem: Problem, work: Work) -> Fit | None:
-    """Searches ignore where the sliders of the fitted values stand, so a drag does not restart them."""
-    usual = {**scenario.original.parameters, **scenario.original.start}
-    blind = replace(
-        problem, model=problem.model.replace(**{name: usual[name] for name in problem.free})
-    )
-    about = (
-        hashlib.sha256(problem.t.tobytes() + problem.data.tobytes()).hexdigest(),
-        scenario.origin,
-        problem.free,
-        problem.log,
-    )
-    found: list[Candidate] = []
-    for seed in range(_SEARCHES):
-        if not is_confirmed(problem, found):
-            piece = work.later(
-                "Fitting",
-                (about, blind.model, seed),
-                partial(attempt, blind, seed, 1.5 * SECOND),
-                ready=len(found) == seed,
-            )
-            found += [piece] if piece else []
-    own = work.later(
-        "Fitting from your values",
-        (about, problem.model),
-        lambda: polish(problem, problem.values, Budget(0.4 * SECOND)),
-    )
-    found += [own] if own else []
-    return (
-        conclude(problem, found)
-        if any(each.sse < np.inf for each in found) or not work.progress
-        else None
-    )
+def _about_misses(times: Array, misses: Array) -> str:
+    if not np.isfinite(misses).any():
+        return "There is no fit yet."
+    species, k = np.unravel_index(np.nanargmax(np.abs(misses)), misses.shape)
+    return f"The largest miss is {words.number(misses[species, k], 3)}, at {times[k]:.7g}."
 
 
 def _source(scenario: Scenario) -> Html:
@@ -189,7 +117,7 @@ def _settings(scenario: Scenario, data: Mapping[str, Array], columns: Mapping[st
     unknowns = [(name, _label(scenario, name)) for name in (*model.parameters, *model.species)]
     chips = tag(
         "div.chips",
-        controls.toggles("fit", unknowns, free_of(scenario)),
+        controls.toggles("fit", unknowns, fitting.free_of(scenario)),
         role="group",
         aria_label="Values to fit",
     )
@@ -225,7 +153,7 @@ def _verdict(found: Fit, misses: Array, log: bool) -> str:
 
 
 def _estimates(scenario: Scenario, found: Fit) -> Html:
-    values = _values(found)
+    values = found.model.parameters | found.model.start
     rows: list[list[Content]] = [
         [
             _label(scenario, name),
@@ -284,5 +212,6 @@ PAGE = Page(
         ),
     ),
     view=view,
-    shows_data=True,
+    tables={"Data and fit": tables.fitted},
+    script=scripts.fit,
 )

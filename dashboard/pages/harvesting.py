@@ -2,41 +2,33 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from dashboard import captions, controls, harvest_cases, harvest_risk, link, words
+from dashboard.exports import scripts, tables
 from dashboard.figures import harvest as figures
 from dashboard.html import Content, Html, join, remark, sentences, tag, warnings
 from dashboard.page import Page, View, card, group, readout
 from dashboard.scenario import LAYERS, Scenario
 from dashboard.work import Work
-from models import InputError, Model
-from models.analysis.yields import SafeHarvest, Yield, find_safe_level, find_yield
-from models.budget import SECOND, Budget
+from models import Model
+from models.analysis.yields import SafeHarvest, Yield, find_safe_level
+from models.budget import SECOND
 from models.field import Field
 from models.harvest import POLICIES, SHAPES, Harvest
 
 
 def view(scenario: Scenario, work: Work) -> View:
     plan = scenario.harvest
-    is_quick = Field.of(plan.model, [plan.level]).autonomous  # a season takes far longer
-    best = (work.now if is_quick else work.later)(
-        "Finding the maximum yield", plan.model, lambda: _best(plan)
-    )
-    known = best or Yield(math.nan, math.nan, None, "none")
-    reach = harvest_risk.reach_of(plan, known)
-    safe = (
-        work.later(
-            "Finding the safe level",
-            (plan.model, scenario.origin),
-            lambda: find_safe_level(plan, known, 1.2 * SECOND),
-            ready=bool(best),
+    best = harvest_cases.best_yield(scenario, work)
+    known, safe = best or harvest_cases.UNKNOWN, None
+    reach = harvest_cases.reach_of(plan, known)
+    if not best or not math.isnan(best.value):
+        search = partial(find_safe_level, plan, known, 1.2 * SECOND)
+        safe = work.later(
+            "Finding the safe level", (plan.model, scenario.origin), search, ready=bool(best)
         )
-        if not (best and math.isnan(best.value))
-        else None
-    )
-    cases = harvest_cases.view(
-        scenario, harvest_cases.listed(scenario, min(known.last_level or reach, reach))
-    )
+    cases = harvest_cases.view(scenario, known)
     risk = harvest_risk.view(scenario, known, reach, work)
     title = plan.model.about.quantity(plan.level).meaning
     return View(
@@ -58,27 +50,39 @@ def view(scenario: Scenario, work: Work) -> View:
             "policy": _settings(scenario, reach),
             **cases.html,
             "limits": _limits(scenario, best, safe),
-            "yield-caption": remark(
-                "Click to set the level."
-                if known.curves
-                else "At no level is there a steady state with every species."
-                if best
-                else ""
+            "yield-caption": sentences(
+                _about_curve(best) if best and not math.isnan(best.value) else "",
+                "Click to set the level.",
             ),
-            "stocks-caption": remark(
-                "Solid is stable, dashed unstable.",
-                "" if is_quick else "Values are means over a season.",
-            ),
+            "stocks-caption": sentences(_about_stocks(plan, known, reach)),
             **risk.html,
         },
     )
 
 
-def _best(plan: Harvest) -> Yield:
-    try:
-        return find_yield(plan, Budget(0.9 * SECOND))
-    except InputError as error:
-        return Yield(math.nan, math.nan, None, "none", doubt=str(error))
+def _about_curve(best: Yield) -> str:
+    if not best.curves:
+        return "At no level is there a steady state with every species."
+    if 0 < best.level < math.inf:
+        return f"The largest stable catch is {words.number(best.value)}, at level {words.number(best.level)}."
+    return (
+        "The stable catch has no largest value."
+        if best.value
+        else "No part of the curve is stable."
+    )
+
+
+def _about_stocks(plan: Harvest, best: Yield, reach: float) -> str:
+    end = (
+        f"up to level {words.number(best.last_level)}"
+        if best.last_level < reach
+        else "at every level shown"
+    )
+    is_seasonal = not Field.of(plan.model, [plan.level]).autonomous
+    return (
+        f"All species have a steady state {end}." * bool(best.curves)
+        + " Values are means over a season." * is_seasonal
+    )
 
 
 def _settings(scenario: Scenario, reach: float) -> Html:
@@ -248,4 +252,6 @@ PAGE = Page(
         group("row", card("rivals", "Effort or quota?")),
     ),
     view=view,
+    tables={"Cases": tables.harvests, "Yield curve": tables.yield_curve, "Risk": tables.risk},
+    script=scripts.harvesting,
 )

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from dashboard import captions, controls, layers, phase_space, runs, words
 from dashboard.cautions import cautions
+from dashboard.exports import scripts, tables
 from dashboard.figures import canvas, portrait, series
 from dashboard.figures.canvas import Figure
 from dashboard.figures.trace_plane import trace_plane
@@ -237,4 +238,6 @@ PAGE = Page(
         readout("basins", "Fates"),
     ),
     view=view,
+    tables={"Orbits": tables.time_series, "Equilibria": tables.equilibria},
+    script=scripts.phase,
 )

@@ -4,6 +4,7 @@ import numpy as np
 
 from dashboard import captions, controls, link, phase_space, runs, words
 from dashboard.cautions import cautions
+from dashboard.exports import scripts, tables
 from dashboard.figures import canvas, portrait, series
 from dashboard.figures.canvas import Figure
 from dashboard.html import Html, join, remark, sentences
@@ -93,12 +94,19 @@ def _phase_view(scenario: Scenario, solved: list[Run], ghost: Run | None) -> tup
         phase_space.cut_short(every, drawn),
     ]
     if len(axes) == 3:
-        return portrait.space(model, axes, box, own, pinned), remark("Drag to turn it.", *notes)
+        return portrait.space(model, axes, box, own, pinned), remark(
+            _ends(solved[0], axes), "Drag to turn it.", *notes
+        )
     traces = portrait.orbit_traces(own, axes, box, pinned)
     figure = portrait.plane(
         model, axes, box, traces, showlegend=False, **phase_space.gestures(scenario, axes)
     )
-    return figure, remark("The same run, with time left out. Click to add a start.", *notes)
+    return figure, remark(_ends(solved[0], axes), "Click to add a start.", *notes)
+
+
+def _ends(run: Run, axes: tuple[int, ...]) -> str:
+    start, end = (words.point((state[i] for i in axes), 3) for state in (run.start, run.final))
+    return f"From {start} to {end}."
 
 
 def _with_slopes(scenario: Scenario, field: Field, figure: Figure) -> Figure:
@@ -137,4 +145,6 @@ PAGE = Page(
         readout("statistics", "The run in numbers"),
     ),
     view=view,
+    tables={"Time series": tables.time_series},
+    script=scripts.time_series,
 )

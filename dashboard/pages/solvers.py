@@ -9,6 +9,7 @@ from dashboard import controls, layers, phase_space, words
 from dashboard import solver_readouts as readouts
 from dashboard.cautions import describe
 from dashboard.comparison import Comparison, Study, compare, steps_of, studies
+from dashboard.exports import scripts, tables
 from dashboard.figures import errors
 from dashboard.figures.canvas import Figure
 from dashboard.html import Html, join, remark, sentences, tag, warnings
@@ -56,10 +57,11 @@ def view(scenario: Scenario, work: Work) -> View:
                 if bench.quantity
                 else "The same runs, with time left out."
             ),
-            "error-caption": remark(reference, "A dip is where the error changes sign."),
-            "drift-caption": remark(
-                "The true solution keeps the conserved quantity at its first value."
+            "error-caption": join(
+                sentences(readouts.spread(trials, "largest", "The largest errors")),
+                remark(reference),
             ),
+            "drift-caption": sentences(readouts.spread(trials, "drift", "The largest changes")),
             "errors": readouts.error_table(comparison),
             "goal": readouts.goal_table(scenario, comparison, found) if trials else Html(),
             "worked": _worked(scenario, drawn),
@@ -254,4 +256,6 @@ PAGE = Page(
         ),
     ),
     view=view,
+    tables={"Error table": tables.errors, "Solutions": tables.solutions},
+    script=scripts.solvers,
 )

@@ -21,7 +21,7 @@ from models.model import Model
 from models.values import Array
 
 _NODES = 7  # along each parameter, at which all equilibria are sought; the rest follow by Newton
-_SETTLING, _WATCHING = 170, 90  # steps
+_SETTLING, _WATCHING = 170, 90  # steps; with more than two species, 2.5 times as many
 
 
 class Regime(IntFlag):
@@ -140,13 +140,16 @@ def _run(field: Field, starts: Array, goals: Array, typical: Array, budget: Budg
         np.full((2, *starts.shape), np.inf),
         np.zeros((2, len(batch))),
     )
-    for step in range(_SETTLING + 2 * _WATCHING):
+    settling, watching = (
+        int(count * (1 if field.n <= 2 else 2.5)) for count in (_SETTLING, _WATCHING)
+    )
+    for step in range(settling + 2 * watching):
         if not len(batch) or budget.spent:
             return outcomes
         batch.step()
         x, lanes = batch.states(), batch.lanes
-        if step >= _SETTLING:
-            k = (step - _SETTLING) // _WATCHING
+        if step >= settling:
+            k = (step - settling) // watching
             top[k][:, lanes], bottom[k][:, lanes], times[k, lanes] = (
                 np.maximum(top[k][:, lanes], x),
                 np.minimum(bottom[k][:, lanes], x),
@@ -168,8 +171,11 @@ def _run(field: Field, starts: Array, goals: Array, typical: Array, budget: Budg
         if step % 50 == 49 and len(batch):
             batch.check_stiffness()
     lanes = batch.lanes
-    top, swing = top[..., lanes], (top - bottom)[..., lanes]
-    is_fading = (top[1] < 1e-3 * typical[:, lanes]) & (top[1] < 0.5 * top[0] + 1e-300) & is_mortal
+    top, bottom, swing = top[..., lanes], bottom[..., lanes], (top - bottom)[..., lanes]
+    is_sinking = (top[1] <= 0.8 * top[0]) & (bottom[1] <= 0.8 * bottom[0]) & is_mortal
+    is_fading = is_sinking & (
+        top[1] < (1e-3 if field.n <= 2 else 0.2) * np.maximum(typical, starts)[:, lanes]
+    )
     is_swinging = (
         (swing[1] > 0.9 * swing[0])
         & (swing[1] > 0.02 * np.abs(top[1]))
@@ -183,5 +189,7 @@ def _run(field: Field, starts: Array, goals: Array, typical: Array, budget: Budg
         Regime.COLLAPSE,
         np.where(is_fading.any(axis=0), Regime.LOSS, Regime.CYCLES),
     )
-    outcomes[lanes] = ending * ((is_swinging | is_fading.all(axis=0)) & ~is_slow)
+    outcomes[lanes] = ending * (
+        (is_swinging | is_fading.all(axis=0)) & ~is_slow & (is_sinking == is_fading).all(axis=0)
+    )
     return outcomes

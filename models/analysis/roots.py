@@ -11,6 +11,7 @@ from itertools import product
 
 import numpy as np
 
+from models.budget import overseer
 from models.field import Field
 from models.language.calculus import jacobian
 from models.language.intervals import enclose
@@ -198,6 +199,7 @@ def newton(
         for _ in range(steps):
             if not len(active):
                 break
+            overseer.get()(False)
             here, off = x[:, active], absent[:, active]
             values = np.where(off, 0.0, field.evaluate(field.reduced, here))
             change = np.where(

@@ -157,10 +157,22 @@ def round_up(value: float) -> float:
 
 def default_span(model: Model) -> float:
     """The model's own time span, or one that shows a few of its slowest changes."""
-    return model.about.t_end or _span_from_rates(model)
+    return model.about.t_end or _tried_span(model)
 
 
 @lru_cache(maxsize=64)
+def _tried_span(model: Model) -> float:
+    """The rates suggest a span. A run that ends or runs away far sooner shortens it."""
+    span, start = _span_from_rates(model), np.array(list(model.start.values()))
+    run = adaptive.solve(Field.of(model), start.tolist(), span, Budget(SECOND / 20), 1e-6)
+    times = run.path.times(2)
+    size = max(np.abs(landmarks(model)).max(initial=0.0), np.abs(start).max())
+    is_far = np.abs(run.path(times)).max(axis=0) > (1e3 * size or np.inf)
+    ends = [times[is_far.argmax()] if is_far.any() else run.path.end]
+    ends += [1.5 * run.incidents[-1].t] if len(run.incidents) == len(start) else []
+    return min(span, round_up(float(min(ends)))) or span
+
+
 def _span_from_rates(model: Model) -> float:
     field, start = Field.of(model), np.array(list(model.start.values()))[:, None]
     marks = landmarks(model)

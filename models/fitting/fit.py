@@ -133,7 +133,7 @@ def polish(problem: Problem, values: Array, budget: Budget) -> Candidate:
     return Candidate(
         best,
         _sum_of_squares(_residuals(problem, best, budget)),
-        np.linalg.qr(size * jacobian, mode="r"),
+        np.linalg.qr(size * jacobian).R,
         result.status > 0,
     )
 

@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.user import User, launch
-from tests.servers import free_port, lab
+from benchmarks.servers import free_port, lab, launch
+from tests.browser.user import User
 
 expect.set_options(timeout=30_000)
 

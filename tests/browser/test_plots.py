@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
-from tests.servers import wait_until
+from benchmarks.servers import wait_until
 
 
 def test_orbits_by_click_and_by_typing_with_undo_and_clear(visit):

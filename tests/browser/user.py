@@ -1,22 +1,15 @@
 """One person at a browser."""
 
-import shutil
 from urllib.parse import parse_qsl, urlsplit
+
+from benchmarks.servers import wait_until
 
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 
-_FLAGS = (
-    "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --enable-unsafe-swiftshader"
-)
 _SETTLED = """() => document.body.matches('.ready:not(.waiting):not(.working)')
     && [...lab.plots.keys()].every(name => lab.graph(name)?.data?.length)
     && !document.querySelector('.dash-graph--pending')"""
-
-
-def launch(playwright):
-    return playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS.split())
 
 
 class User:
@@ -42,10 +35,7 @@ class User:
     def settle(self):
         for _ in range(2):
             self.page.wait_for_timeout(120)
-            while not self.page.evaluate(_SETTLED):
-                self.waited = getattr(self, "waited", 0) + 1
-                assert self.waited < 4000, f"the page never settled: {self.troubles}"
-                self.page.wait_for_timeout(30)
+            wait_until(lambda: self.page.evaluate(_SETTLED), 120)
 
     @property
     def keys(self):

@@ -3,9 +3,9 @@ import pytest
 from pytest import approx
 from scipy.stats import linregress, t
 
+from benchmarks.servers import ROOT
 from models import InputError, fit, parse, read_table, simulate
 from tests.cases import case
-from tests.servers import ROOT
 
 PELTS = read_table(ROOT / "dashboard/data/hare-lynx.csv")
 COLUMNS = {"x": "Hare", "y": "Lynx"}
