@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from dashboard.command import serve
-from dashboard.settings import Settings
-from dashboard.shell import build_app
+from dashboard.serving.command import serve
+from dashboard.serving.settings import Settings
+from dashboard.serving.shell import build_app
 
 app = build_app(Settings.from_environment())
 server = app.server

@@ -25,7 +25,10 @@ def usable_cpus(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
 
 
 workers = int(os.environ.get("WEB_CONCURRENCY") or usable_cpus())
-worker_class, threads = "gthread", 32  # most are waiting their turn; see dashboard/scheduler.py
+worker_class, threads = (
+    "gthread",
+    32,
+)  # most are waiting their turn; see dashboard/serving/scheduler.py
 preload_app = True
 keepalive, graceful_timeout = 30, 8
 limit_request_line = 8190

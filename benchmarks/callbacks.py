@@ -8,7 +8,7 @@ import orjson
 ADDRESS = "/_dash-update-component"
 
 
-def to_lab(page: str, query: str, **more: Any) -> dict[str, Any]:
+def to_lab(page: str, query: str, /, **more: Any) -> dict[str, Any]:
     return {
         "output": f"{page}-reply.data",
         "outputs": {"id": f"{page}-reply", "property": "data"},

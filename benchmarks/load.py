@@ -27,6 +27,10 @@ def _next_value() -> float:
     return 1.1 + 1e-7 * next(_serial)
 
 
+def _update(page: str, a: float) -> dict[str, Any]:
+    return callbacks.to_lab(page, callbacks.lotka_volterra(a))
+
+
 def _throughput(port: int, body: Callable[[float], dict[str, Any]], seconds: float) -> float:
     def client(deadline: float) -> int:
         caller, done = Caller(port), 0
@@ -42,11 +46,7 @@ def _throughput(port: int, body: Callable[[float], dict[str, Any]], seconds: flo
 def _updates(ours: int, theirs: int) -> Iterator[Result]:
     for page, path, factor in (("series", "/", 5), ("phase", "/phase", 3)):
         jobs = [
-            partial(
-                _throughput,
-                ours,
-                lambda a, page=page: callbacks.to_lab(page, callbacks.lotka_volterra(a)),
-            ),  # type: ignore[misc]
+            partial(_throughput, ours, partial(_update, page)),
             partial(_throughput, theirs, partial(callbacks.to_plain_app, page)),
         ]
         lab, plain = np.median(
@@ -66,7 +66,7 @@ def _student(port: int, deadline: float, number: int) -> list[float]:
     due = time.monotonic() + random.Random(number).uniform(0, PAUSE)
     while due < deadline:
         time.sleep(max(0.0, due - time.monotonic()))
-        body = callbacks.to_lab(page, callbacks.lotka_volterra(_next_value()))
+        body = _update(page, _next_value())
         try:
             while b"busy" in (reply := caller.post(body))[:200] and time.monotonic() < due + 10:
                 time.sleep(0.25)  # as a browser would; the wait counts as delay

@@ -172,7 +172,7 @@ def action(name: str, label: Content, **attributes: object) -> Html:
 
 
 def file_picker(label: str, purpose: str, accept: str) -> Html:
-    """`purpose` is "model" or "table"; see dashboard/uploads.py."""
+    """`purpose` is "model" or "table"; see dashboard/serving/uploads.py."""
     return tag(
         "label.file",
         label,

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from dashboard.cache import Store
+from dashboard.serving.cache import Store
 from models.budget import overseer
 
 if TYPE_CHECKING:

@@ -5,7 +5,8 @@ All that comes from the user is written with `repr`, so it stays text or numbers
 
 import math
 
-from dashboard import comparison, fitting, phase_space, runs, sweeps
+from dashboard import runs
+from dashboard.parts import comparison, fitting, phase_space, sweeps
 from dashboard.scenario import Scenario
 from models import Model
 from models.analysis.window import landmarks

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from dashboard import comparison, fitting, harvest_cases, harvest_risk, phase_space, runs, sweeps
+from dashboard import runs
+from dashboard.parts import comparison, fitting, harvest_cases, harvest_risk, phase_space, sweeps
 from dashboard.scenario import Scenario
 from dashboard.work import Work
 from models.analysis.equilibria import find_equilibria

@@ -244,7 +244,13 @@ def lyapunov(sweep: Sweep, values: Array, exponents: Array, margins: Array) -> F
     margins = np.nan_to_num(margins, posinf=0.0)
     traces = [
         canvas.band(values, -margins, margins, "--muted/0.2", "Cannot be told from zero"),
-        canvas.line((values, exponents), INK, width=1.5, **canvas.hover("%{y:.2~g} at %{x:.5~g}")),
+        canvas.line(
+            (values, exponents),
+            INK,
+            "Exponent",
+            width=1.5,
+            **canvas.hover("%{y:.2~g} at %{x:.5~g}"),
+        ),
     ]
     top = max(
         np.nan_to_num(exponents).max(initial=0.0), 2 * np.median(margins) if len(margins) else 0.0

@@ -9,9 +9,10 @@ from collections.abc import Callable
 from typing import TypeVar
 
 import models
-from dashboard import fitting, layers, link, options, runs, words
+from dashboard import link, options, runs, words
+from dashboard.parts import fitting, layers
+from dashboard.parts.sidebar import parameter_range
 from dashboard.scenario import Scenario
-from dashboard.sidebar import parameter_range
 from dashboard.work import Work
 from models import InputError
 from models.analysis.bifurcations import diagram

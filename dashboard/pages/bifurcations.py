@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from dashboard import captions, controls, options, regime_panel, sweeps, words
+from dashboard import controls, options, words
 from dashboard.exports import scripts, tables
 from dashboard.figures import diagrams
 from dashboard.figures.diagrams import KINDS, Sweep
 from dashboard.html import Html, join, remark, sentences, table, warnings
 from dashboard.page import Page, View, card, group, readout
 from dashboard.pages import phase
+from dashboard.parts import captions, regime_panel, sweeps
 from dashboard.scenario import Scenario
 from dashboard.work import Work
 from models import InputError, Model

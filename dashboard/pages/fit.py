@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashboard import captions, controls, datasets, fitting, link, runs, words
+from dashboard import controls, datasets, link, runs, words
 from dashboard.exports import scripts, tables
 from dashboard.figures import fits
 from dashboard.html import Content, Html, join, remark, sentences, table, tag, warnings
 from dashboard.page import Page, View, card, group, readout
+from dashboard.parts import captions, fitting
 from dashboard.scenario import Scenario
 from dashboard.work import Work
 from models import InputError

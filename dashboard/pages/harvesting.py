@@ -4,11 +4,12 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from dashboard import captions, controls, harvest_cases, harvest_risk, link, words
+from dashboard import controls, link, words
 from dashboard.exports import scripts, tables
 from dashboard.figures import harvest as figures
 from dashboard.html import Content, Html, join, remark, sentences, tag, warnings
 from dashboard.page import Page, View, card, group, readout
+from dashboard.parts import captions, harvest_cases, harvest_risk
 from dashboard.scenario import LAYERS, Scenario
 from dashboard.work import Work
 from models import Model

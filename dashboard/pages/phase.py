@@ -4,16 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from dashboard import captions, controls, layers, phase_space, runs, words
-from dashboard.cautions import cautions
+from dashboard import controls, runs, words
 from dashboard.exports import scripts, tables
 from dashboard.figures import canvas, portrait, series
 from dashboard.figures.canvas import Figure
 from dashboard.figures.trace_plane import trace_plane
 from dashboard.html import Html, join, remark, sentences, warnings
-from dashboard.layers import Layer
 from dashboard.page import Page, View, card, group, readout
-from dashboard.scaled import scaled_readout
+from dashboard.parts import captions, layers, phase_space
+from dashboard.parts.cautions import cautions
+from dashboard.parts.layers import Layer
+from dashboard.parts.scaled import scaled_readout
 from dashboard.scenario import LAYERS, Scenario
 from dashboard.work import Work
 from models.analysis import phase_line

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from dashboard import captions, controls, link, phase_space, runs, words
-from dashboard.cautions import cautions
+from dashboard import controls, link, runs, words
 from dashboard.exports import scripts, tables
 from dashboard.figures import canvas, portrait, series
 from dashboard.figures.canvas import Figure
 from dashboard.html import Html, join, remark, sentences
 from dashboard.page import Page, View, card, group, readout
+from dashboard.parts import captions, phase_space
+from dashboard.parts.cautions import cautions
 from dashboard.scenario import Scenario
 from dashboard.work import Work
 from models.analysis.equilibria import find_equilibria

@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashboard import controls, layers, phase_space, words
-from dashboard import solver_readouts as readouts
-from dashboard.cautions import describe
-from dashboard.comparison import Comparison, Study, compare, steps_of, studies
+from dashboard import controls, words
 from dashboard.exports import scripts, tables
 from dashboard.figures import errors
 from dashboard.figures.canvas import Figure
 from dashboard.html import Html, join, remark, sentences, tag, warnings
 from dashboard.page import Page, View, card, group, readout
+from dashboard.parts import layers, phase_space
+from dashboard.parts import solver_readouts as readouts
+from dashboard.parts.cautions import describe
+from dashboard.parts.comparison import Comparison, Study, compare, steps_of, studies
 from dashboard.scenario import Scenario
 from dashboard.work import Work
 from models.analysis import linear_stability

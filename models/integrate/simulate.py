@@ -16,7 +16,7 @@ from models.integrate.run import EventKind, Outcome, Run
 from models.model import Model
 from models.values import Array, read_only
 
-_EVEN_POINTS = 400  # spread evenly over a trajectory, besides those that follow its steps
+_EVEN_POINTS = 200  # spread evenly over a trajectory, besides those that follow its steps
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ def sample(run: Run, times: Array | None = None) -> tuple[Array, Array]:
     elif run.step:
         t = path.times(1)
     else:
-        per_step = int(np.clip(40_000 // len(path.starts), 2, 8))
+        per_step = int(np.clip(40_000 // len(path.starts), 2, 4))
         t = np.union1d(path.times(per_step), np.linspace(0, path.end, _EVEN_POINTS))
     states = path(t)
     states[:, t == path.end] = run.final[:, None]

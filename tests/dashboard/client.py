@@ -11,16 +11,16 @@ from app import server
 from benchmarks.callbacks import ADDRESS, to_lab
 
 
-def ask(page, query="", app=server, **more):
-    response = app.test_client().post(ADDRESS, json=to_lab(page, query, **more))
+def ask(channel, query="", app=server, **more):
+    response = app.test_client().post(ADDRESS, json=to_lab(channel, query, **more))
     assert response.status_code == 200
-    return json.loads(response.json["response"][f"{page}-reply"]["data"])
+    return json.loads(response.json["response"][f"{channel}-reply"]["data"])
 
 
 def stages(page, query="", **more):
     for stage in range(40):
         reply = ask(page, query, stage=stage, **more)
-        assert reply["problems"] == []
+        assert (reply.get("error"), reply.get("problems")) == (None, [])
         assert "error" not in reply["view"]
         yield reply["view"]
         if not reply["view"]["progress"]:

@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from flask import Flask
 
-from dashboard import cache
-from dashboard.settings import Settings
+from dashboard.serving import cache
+from dashboard.serving.settings import Settings
 
 
 def new_store(**settings):

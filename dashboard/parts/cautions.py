@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dashboard import link, runs, words
-from dashboard.editor import signed_switch
 from dashboard.html import Content, Html, tag, warnings
+from dashboard.parts.editor import signed_switch
 from dashboard.scenario import Scenario
 from models.analysis.artifacts import Artifact
 from models.analysis.summary import Summary

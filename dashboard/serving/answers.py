@@ -9,17 +9,18 @@ from typing import Any
 
 import orjson
 
-from dashboard import datasets, link, uploads
-from dashboard.cache import Store
+from dashboard import datasets, link
 from dashboard.exports import downloads
 from dashboard.html import Html
 from dashboard.lessons.files import Library
 from dashboard.lessons.panel import panel
 from dashboard.page import Page, View
 from dashboard.pages import PAGES
+from dashboard.parts.sidebar import sidebar
 from dashboard.scenario import Scenario
-from dashboard.scheduler import BusyError, Scheduler, TooLongError
-from dashboard.sidebar import sidebar
+from dashboard.serving import uploads
+from dashboard.serving.cache import Store
+from dashboard.serving.scheduler import BusyError, Scheduler, TooLongError
 from dashboard.work import Work
 from models import InputError
 from models.budget import overseer

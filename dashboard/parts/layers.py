@@ -7,10 +7,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from dashboard import typeset, words
+from dashboard import words
 from dashboard.figures import canvas
 from dashboard.figures.canvas import Trace
 from dashboard.html import EMPTY, Html, remark, table, tag
+from dashboard.parts import typeset
 from dashboard.scenario import Scenario
 from dashboard.work import Work
 from models import Model, conserved_quantity

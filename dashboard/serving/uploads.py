@@ -5,8 +5,8 @@ import binascii
 from typing import Any
 
 from dashboard import datasets
-from dashboard.editor import STALE
 from dashboard.exports import scenario_files
+from dashboard.parts.editor import STALE
 from models import InputError, parse
 from models.errors import AmbiguityError
 from models.files import check_size, decode

@@ -10,14 +10,14 @@ from pathlib import Path
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 from flask import Flask
 
-from dashboard import server
-from dashboard.answers import Lab, Reply, Request, respond
-from dashboard.cache import Store
 from dashboard.html import join, tag
 from dashboard.lessons.files import Library
 from dashboard.pages import PAGES
-from dashboard.scheduler import Scheduler
-from dashboard.settings import Settings
+from dashboard.serving import server
+from dashboard.serving.answers import Lab, Reply, Request, respond
+from dashboard.serving.cache import Store
+from dashboard.serving.scheduler import Scheduler
+from dashboard.serving.settings import Settings
 
 TITLE = "Predator–Prey Lab"
 _PLOTLY = "/_dash-component-suites/plotly/package_data/plotly.min.js"
@@ -32,7 +32,7 @@ def build_app(settings: Settings) -> Dash:
         server=Flask(__name__, static_folder=None),  # type: ignore[arg-type]
         title=TITLE,
         update_title=None,
-        assets_folder=str(_HERE.parent / "assets"),
+        assets_folder=str(_HERE.parents[1] / "assets"),
         requests_pathname_prefix=settings.prefix,
         routes_pathname_prefix="/",
         include_pages_meta=False,

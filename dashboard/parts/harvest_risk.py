@@ -7,9 +7,9 @@ import numpy as np
 
 from dashboard import controls, words
 from dashboard.figures import harvest as figures
-from dashboard.harvest_cases import reach_of
 from dashboard.html import Html, join, remark, sentences, warnings
 from dashboard.page import View
+from dashboard.parts.harvest_cases import reach_of
 from dashboard.scenario import Scenario
 from dashboard.work import Work
 from models import ensemble

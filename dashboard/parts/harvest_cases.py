@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dashboard import controls, phase_space, runs, words
-from dashboard.cautions import caution
+from dashboard import controls, runs, words
 from dashboard.figures import harvest as figures
 from dashboard.html import Html, join, remark, sentences, table, tag, warnings
 from dashboard.page import View
+from dashboard.parts import phase_space
+from dashboard.parts.cautions import caution
 from dashboard.scenario import Scenario
 from dashboard.work import Work
 from models import InputError

@@ -1,8 +1,8 @@
 """Which parameters a scenario varies, and the branches over the first of them."""
 
 from dashboard.figures.diagrams import Sweep
+from dashboard.parts.sidebar import parameter_range
 from dashboard.scenario import Scenario
-from dashboard.sidebar import parameter_range
 from dashboard.work import Work
 from models import InputError
 from models.analysis.bifurcations import diagram

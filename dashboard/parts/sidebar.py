@@ -4,10 +4,10 @@ import math
 from functools import lru_cache
 
 from dashboard import controls, options, words
-from dashboard.editor import STALE, STALE_VALUES, editor
 from dashboard.html import Html, join, tag, warnings
+from dashboard.parts.editor import STALE, STALE_VALUES, editor
+from dashboard.parts.typeset import typeset
 from dashboard.scenario import Scenario
-from dashboard.typeset import typeset
 from models import CATALOG
 from models.analysis.window import default_span, round_up
 from models.catalog import GROUPS

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from dashboard import controls, typeset, words
+from dashboard import controls, words
 from dashboard.html import Content, Html, join, math, remark, table, tag
+from dashboard.parts import typeset
 from dashboard.scenario import Scenario
 from models import InputError, scaled_form
 from models.analysis.equilibria import Equilibrium

@@ -17,7 +17,7 @@ from flask_caching import Cache
 from flask_caching.backends.base import BaseCache
 
 import models
-from dashboard.settings import Settings
+from dashboard.serving.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ _PATIENCE, _REST, _LIFETIME = 0.2, 5, 24 * 3600  # seconds
 def code_version() -> str:
     """A digest of all that a reply depends on, so that no release reads another's entries."""
     digest = hashlib.sha256(f"{version('numpy')} {version('scipy')}".encode())
-    for package in (Path(models.__file__).parent, Path(__file__).parent):
+    for package in (Path(models.__file__).parent, Path(__file__).parents[1]):
         for path in sorted(package.rglob("*")):
             if path.suffix in (".py", ".toml", ".csv"):
                 digest.update(path.read_bytes())

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 
 from dashboard import controls, words
-from dashboard.comparison import Comparison, Study
 from dashboard.html import Content, Html, join, remark, table, tag
+from dashboard.parts.comparison import Comparison, Study
 from dashboard.scenario import Scenario
 from models.analysis.convergence import Order, Rung
 from models.analysis.linear_stability import Verdict

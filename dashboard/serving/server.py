@@ -3,7 +3,7 @@
 import gzip
 import re
 import threading
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
 from flask import Flask, Response, request
@@ -17,7 +17,9 @@ _LOOPBACK = ("127.0.0.1", "::1")
 WSGI = Callable[[dict[str, Any], Any], Iterable[bytes]]
 
 
-def configure(server: Flask, prefix: str, paths: Collection[str], script_hashes: list[str]) -> None:
+def configure(
+    server: Flask, prefix: str, paths: Collection[str], script_hashes: Sequence[str]
+) -> None:
     """`paths` are the pages' addresses; `script_hashes` allow Dash's one inline script."""
     static = _StaticFiles()
     server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
@@ -65,7 +67,7 @@ def _without_prefix(application: WSGI, prefix: str) -> WSGI:
     return stripped
 
 
-def _security_headers(script_hashes: list[str]) -> dict[str, str]:
+def _security_headers(script_hashes: Sequence[str]) -> dict[str, str]:
     policy = [
         "default-src 'self'",
         f"script-src 'self' {' '.join(script_hashes)}",

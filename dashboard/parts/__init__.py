@@ -1,0 +1,1 @@
+"""Pieces of views: captions, layers, tables, and the work behind them."""

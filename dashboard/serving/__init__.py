@@ -1,0 +1,1 @@
+"""The Dash app, and all between a request and a page's view."""
