@@ -1,11 +1,18 @@
 """Settings for `gunicorn app:server`, which reads this file by itself."""
 
+import contextlib
+import ctypes
 import os
 from pathlib import Path
 from typing import Any
 
 # Before NumPy loads: its matrices here are tiny, and threads of its own would only contend.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+# With glibc each thread would get a heap of its own, and 32 of them hold on to a lot.
+with contextlib.suppress(OSError, AttributeError):
+    ctypes.CDLL(None).mallopt(-8, 1)  # M_ARENA_MAX
 
 
 def usable_cpus(cgroup: Path = Path("/sys/fs/cgroup")) -> int:

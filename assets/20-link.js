@@ -70,9 +70,9 @@
     if (!reply.view) return;
     accepted = reply.query;
     if (isNewest) lab.query = accepted;
-    lab.remember();
     lab.view = reply.view;
     lab.show(reply.view, isNewest);
+    lab.remember();
     if (!isNewest) return;
     lab.emit("settled", reply.view);
     if (!reply.view.progress) return;

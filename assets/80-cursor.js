@@ -53,7 +53,11 @@
     Plotly.relayout(graph, { "scene.annotations": annotations }).finally(() => (graph.isMarking = false));
   }
 
+  let isMarked = false;
+
   lab.markTime = (time, except = null) => {
+    if (!isMarked && time === null) return;
+    isMarked = time !== null;
     for (const [name, { figure }] of lab.plots) {
       const followed = tracksOf(figure);
       if (!followed.length) continue;

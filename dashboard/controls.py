@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 import orjson
 
@@ -66,12 +67,13 @@ def labeled_box(
     )
 
 
+@lru_cache(maxsize=512)  # a drag changes one slider; the others are as they were
 def slider(
     key: str,
     value: float,
     bounds: tuple[float, float],
     label: str,
-    heading: Content = None,
+    heading: Html | None = None,
     color: int | None = None,
 ) -> Html:
     """A heading, a box and a slider. The range widens to hold the value, in decades if need be."""

@@ -110,7 +110,12 @@ def _set(scenario: Scenario, key: str, text: str) -> Scenario:
         if group == "window":
             bounds = checked_range(options.numbers(text), name)
             return replace(scenario, window=Frozen({**scenario.window, name: bounds}))
-        return replace(scenario, base=model.replace(**{name: options.number(text)}))
+        value = options.number(text)
+        return (
+            scenario
+            if value == names[name]
+            else replace(scenario, base=model.replace(**{name: value}))
+        )
     if group == "column":
         options.one_of("species", ["t", *model.species])(name, scenario)
         return replace(scenario, columns=Frozen({**scenario.columns, name: text[:200]}))

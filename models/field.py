@@ -70,18 +70,18 @@ class Field:
     def growth(self) -> tuple[Node | None, ...]:
         """For each species the g in x' = x·g, or None if its rate has no such form."""
         powers = _parameter_exponents(self.rates)
-        values = array_function(powers)(
-            0.0, np.empty(0), [np.min(p) for p in self.p] if powers else ()
-        )
+        if not powers:
+            return _growth(self.rates, frozenset())
+        values = array_function(powers)(0.0, np.empty(0), [np.min(p) for p in self.p])
         high = frozenset(power for power, value in zip(powers, values, strict=True) if value >= 1)
         return _growth(self.rates, high)
 
-    @property
+    @cached_property
     def reduced(self) -> Trees:
         """The growth rate per head where there is one, else the rate."""
         return tuple(g or rate for g, rate in zip(self.growth, self.rates, strict=True))
 
-    @property
+    @cached_property
     def per_head(self) -> Array:
         return np.array([g is not None for g in self.growth])
 

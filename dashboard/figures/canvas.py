@@ -42,11 +42,14 @@ def text(value: str) -> str:
 def pack(values: Numbers, window: Numbers | None = None) -> dict[str, str]:
     """Single precision, unless that would blur the values within `window` or their own range."""
     array = np.asarray(values, dtype=float)
-    sizes = np.abs(array[np.isfinite(array)])
-    largest = sizes.max(initial=0.0)
-    low, high = window if window is not None else (sizes.min(initial=largest), largest)
+    sizes = np.abs(array)
+    largest = np.fmax.reduce(sizes, axis=None, initial=0.0)
+    least = np.fmin.reduce(sizes, axis=None, initial=largest)
+    low, high = (least, largest) if window is None else window
     is_blurred = 0 < high - low < 1e-3 * max(abs(low), abs(high))
-    needs_double = is_blurred or largest > 1e30 or ((sizes < 1e-30) & (sizes > 0)).any()
+    needs_double = (
+        is_blurred or largest > 1e30 or (least < 1e-30 and ((sizes < 1e-30) & (sizes > 0)).any())
+    )
     kind = "f8" if needs_double else "f4"
     packed = {"dtype": kind, "bdata": b64encode(array.astype("<" + kind).tobytes()).decode()}
     return packed | {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else packed

@@ -32,19 +32,18 @@ def view(scenario: Scenario, work: Work) -> View:
     cases = harvest_cases.view(scenario, known)
     risk = harvest_risk.view(scenario, known, reach, work)
     title = plan.model.about.quantity(plan.level).meaning
+    shown, has_curves = max(reach, 1.1 * scenario.level), known.curves or not best
     return View(
         figures={
             **cases.figures,
             "yield": figures.yield_curve(
-                known,
-                title,
-                scenario.level,
-                max(reach, 1.1 * scenario.level),
-                safe.level if safe else None,
-            ),
-            "stocks": figures.populations(
-                plan.model, known, title, scenario.level, max(reach, 1.1 * scenario.level)
-            ),
+                known, title, scenario.level, shown, safe.level if safe else None
+            )
+            if has_curves
+            else None,
+            "stocks": figures.populations(plan.model, known, title, scenario.level, shown)
+            if has_curves
+            else None,
             **risk.figures,
         },
         html={
@@ -52,18 +51,18 @@ def view(scenario: Scenario, work: Work) -> View:
             **cases.html,
             "limits": _limits(scenario, best, safe),
             "yield-caption": sentences(
-                _about_curve(best) if best and not math.isnan(best.value) else "",
+                _about_curve(best) if best else "Working it out…",
                 "Click to set the level.",
             ),
-            "stocks-caption": sentences(_about_stocks(plan, known, reach)),
+            "stocks-caption": sentences(
+                _about_stocks(plan, best, reach) if best else "Working it out…"
+            ),
             **risk.html,
         },
     )
 
 
 def _about_curve(best: Yield) -> str:
-    if not best.curves:
-        return "At no level is there a steady state with every species."
     if 0 < best.level < math.inf:
         return f"The largest stable catch is {words.number(best.value)}, at level {words.number(best.level)}."
     return (
@@ -192,6 +191,8 @@ def _what_limits(model: Model, best: Yield) -> str:
             "The steady catch grows without limit as the harvest does, because nothing in this"
             " model holds it back."
         )
+    if not best.curves:
+        return "No catch is steady: at no level is there a steady state with every species present."
     if best.limit == "none":
         return (
             "No harvest is sustainable: at no level above zero do all species have a stable steady"

@@ -199,7 +199,7 @@ def _a(noun: str) -> str:
 
 def equilibrium_table(model: Model, found: Sequence[Equilibrium]) -> Html:
     if not found:
-        return remark("None in this window.")
+        return remark("There are none in this window.")
     listed = (
         sorted(found, key=lambda each: not each.stable)[:_MOST_ROWS]
         if len(found) > _MOST_ROWS

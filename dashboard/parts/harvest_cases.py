@@ -36,7 +36,7 @@ class Case:
     summary: Summary
 
 
-def best_yield(scenario: Scenario, work: Work) -> Yield | None:
+def best_yield(scenario: Scenario, work: Work, may_wait: bool = False) -> Yield | None:
     """Its value is NaN, with the reason as its doubt, for a model that can have none."""
     plan = scenario.harvest
 
@@ -47,7 +47,9 @@ def best_yield(scenario: Scenario, work: Work) -> Yield | None:
             return replace(UNKNOWN, doubt=str(error))
 
     is_quick = Field.of(plan.model, [plan.level]).autonomous  # a season takes far longer
-    return (work.now if is_quick else work.later)("Finding the maximum yield", plan.model, compute)
+    return (work.now if is_quick and not may_wait else work.later)(
+        "Finding the maximum yield", plan.model, compute
+    )
 
 
 def reach_of(plan: Harvest, best: Yield) -> float:

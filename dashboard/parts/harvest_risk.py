@@ -9,14 +9,13 @@ from dashboard import controls, words
 from dashboard.figures import harvest as figures
 from dashboard.html import Html, join, remark, sentences, warnings
 from dashboard.page import View
-from dashboard.parts.harvest_cases import reach_of
+from dashboard.parts.harvest_cases import best_yield, reach_of
 from dashboard.scenario import Scenario
 from dashboard.work import Work
 from models import ensemble
 from models.analysis.risk import Risk, collapse_risk
 from models.analysis.window import default_span
-from models.analysis.yields import Yield, find_yield
-from models.budget import SECOND, Budget
+from models.analysis.yields import Yield
 from models.field import Field
 from models.harvest import Harvest
 from models.integrate.noise import Ensemble, steps_needed
@@ -113,13 +112,13 @@ def _risk(
 
 
 def _rival(scenario: Scenario, policy: str, steps: int, work: Work) -> Risk | None:
-    plan = scenario.harvest_by(policy)
-    reach = work.later(
-        "Comparing policies",
-        plan.model,
-        lambda: reach_of(plan, find_yield(plan, Budget(0.8 * SECOND))),
+    other = replace(scenario, policy=policy)
+    best = best_yield(other, work, may_wait=True)
+    return (
+        _risk(scenario, other.harvest, reach_of(other.harvest, best), steps, work, 2)
+        if best
+        else None
     )
-    return _risk(scenario, plan, reach, steps, work, 2) if reach else None
 
 
 def _settings(scenario: Scenario, sigma: float) -> Html:

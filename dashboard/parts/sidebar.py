@@ -12,7 +12,7 @@ from models import CATALOG
 from models.analysis.window import default_span, round_up
 from models.catalog import GROUPS
 from models.field import Field
-from models.integrate.methods import FIXED_STEP
+from models.integrate.methods import FIXED_STEP, TITLES
 from models.language.printing import as_symbol
 from models.model import Preset, Quantity
 
@@ -95,7 +95,7 @@ def _case_choice(scenario: Scenario) -> Html:
     return controls.select("preset", "Case", [own, cases], STALE_VALUES)
 
 
-@lru_cache(maxsize=512)  # a drag changes one slider; the others are as they were
+@lru_cache(maxsize=512)
 def _slider(
     key: str, name: str, value: float, quantity: Quantity, original: float, color: int | None = None
 ) -> Html:
@@ -214,15 +214,18 @@ def _added_starts(scenario: Scenario) -> Html:
 
 def _solver(scenario: Scenario) -> Html:
     field = Field.of(scenario.model)
-    methods = {"auto": "Automatic"} | {
-        name: method.title for name, method in FIXED_STEP.items() if not method.objection(field)
-    }
-    step = scenario.fixed_step
-    state = methods[scenario.method] + (f", step {words.number(step)}" if step else "")
+    usable = tuple(name for name, method in FIXED_STEP.items() if not method.objection(field))
+    return _solver_fold(usable, scenario.method, scenario.fixed_step)
+
+
+@lru_cache(maxsize=64)
+def _solver_fold(usable: tuple[str, ...], chosen: str, step: float | None) -> Html:
+    methods = {name: TITLES[name] for name in ("auto", *usable)}
+    state = methods[chosen] + (f", step {words.number(step)}" if step else "")
     return controls.folded(
         "solver",
         ["Solver", tag("span.state", state)],
-        controls.select("method", "Method", controls.choices(methods.items(), scenario.method)),
+        controls.select("method", "Method", controls.choices(methods.items(), chosen)),
         controls.labeled_box("step", step, "Step")
         if step
         else tag("p.remark", "It chooses its own steps, for about seven correct digits."),

@@ -56,7 +56,9 @@ class MemoryCache(BaseCache):
         if len(value) > self._entries.maxsize / 4:
             return False
         with self._lock:
-            self._entries[key] = value
+            self._entries[key] = bytes(
+                memoryview(value)
+            )  # orjson's own hold three times their length
         return True
 
 

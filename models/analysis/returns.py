@@ -92,7 +92,7 @@ class _Counter:
         last = states[:, -1:]
         is_lost = (
             self.reversals > 24
-            or self.land.is_far(last)[0]
+            or self.land.is_far(1e3 * last)[0]
             or any(trap.holds(last)[0] for trap in self.traps)
         )
         has_sunk = np.abs([x[-1], y[-1]]).max() < 1e-9 * np.abs(self.center).min()

@@ -47,7 +47,9 @@ def find(field: Field, box: Array, held: Array | None = None) -> Roots:
     slopes = jacobian(field.reduced[:n], field.names[:n])
     if thorough := not any(slope.names & set(field.names[:n]) for slope in slopes):
         # Linear on every face: one step from anywhere finds the root, if there is only one.
-        states, found = newton(field, np.where(absent, fixed, box @ [[0.38], [0.62]]), absent, size)
+        states, found = newton(
+            field, np.where(absent, fixed, box @ [[0.38], [0.62]]), absent, size, most=3
+        )
         matrices = face_jacobian(field, states[:, found], absent[:, found]) * size.T
         thorough = bool(len(held)) or not is_singular(matrices, 1e-10).any()
     if not thorough:
@@ -193,7 +195,7 @@ def newton(
     """
     x, active = seeds.copy(), np.arange(seeds.shape[1])
     steps = int(
-        np.clip(3e8 / (max(1, len(active)) * field.n * (field.cost + 8 * field.n**2)), 12, most)
+        min(most, max(12, 3e8 / (max(1, len(active)) * field.n * (field.cost + 8 * field.n**2))))
     )
     with np.errstate(all="ignore"):
         for _ in range(steps):
@@ -202,13 +204,15 @@ def newton(
             overseer.get()(False)
             here, off = x[:, active], absent[:, active]
             values = np.where(off, 0.0, field.evaluate(field.reduced, here))
+            is_noise = (np.abs(values) <= field.noise(field.reduced, here)).all(axis=0)
+            if is_noise.all():
+                break
             change = np.where(
                 off, 0.0, solve_scaled(face_jacobian(field, here, off), values, size, across)
             )
             x[:, active] = moved = np.where(
                 np.abs(here - change) < 1e-14 * np.abs(here), 0.0, here - change
             )
-            is_noise = (np.abs(values) <= field.noise(field.reduced, here)).all(axis=0)
             # Near a double root, a step that only noise drives is wild.
             x[:, active[is_noise]] = here[:, is_noise]
             moving = (np.abs(change) > 1e-15 * np.abs(moved)).any(axis=0)

@@ -181,5 +181,5 @@ def _collapse_time(model: Model, horizon: float, budget: Budget) -> tuple[float 
         for x, (times, weights) in zip(states, parts, strict=True)
     ]
     is_tiny = states[2].max(axis=1) <= 1e-8 * states[0].max(axis=1)
-    is_fading = is_tiny & field.per_head & (growth[2] < 0) & (growth[2] <= 0.98 * growth[1])
+    is_fading = is_tiny & field.per_head & (growth[2] < 0) & (growth[2] <= 0.9995 * growth[1])
     return (end if is_fading.any() else None), end

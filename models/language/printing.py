@@ -1,6 +1,7 @@
 """Trees back to notation: plain text that reads back the same, and MathML."""
 
 import re
+from functools import lru_cache
 from html import escape
 
 from models.language.equations import Definition
@@ -17,9 +18,11 @@ def _precedence(node: Node) -> int:
 
 def exact(value: float) -> str:
     """The shortest text that reads back as `value`."""
-    return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
+    digits, _, power = repr(float(value)).partition("e")
+    return f"{digits}e{int(power)}" if power else digits.removesuffix(".0")
 
 
+@lru_cache(maxsize=256)
 def as_text(tree: Node) -> str:
     def visit(node: Node, args: list[str]) -> str:
         def operand(index: int, least: int) -> str:
@@ -54,6 +57,7 @@ def _name_parts(name: str) -> tuple[str, str]:
     return GREEK.get(base, base), subscript
 
 
+@lru_cache(maxsize=256)
 def as_symbol(name: str) -> str:
     """A name for places without MathML: "alpha12" is "α₁₂"."""
     base, subscript = _name_parts(name)

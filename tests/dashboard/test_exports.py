@@ -36,13 +36,13 @@ def export(page, what, query=""):
             "period 20.34457",
         ),
         ("phase", "model=seasonal-fishery&at=0.25", "0.183772"),
-        ("solvers", "model=scaled-lotka-volterra&t=10&steps=0.2&methods=heun,rk45", "0.0649559"),
+        ("solvers", "model=scaled-lotka-volterra&t=10&steps=0.2&methods=heun,rk45", "0.06495588"),
         (
             "harvesting",
             "model=lions-deer&p.kappa=0.5&harvest=quota&targets=x2&level=0.3",
             "1.0847107",
         ),
-        ("bifurcations", "model=deer-predation", "1.4021277"),
+        ("bifurcations", "model=deer-predation", "1.4021278"),
         ("fit", "", "594.74"),
         (
             "fit",

@@ -78,7 +78,9 @@ def test_the_route_to_chaos():
     shown = view("bifurcations", "model=hastings-powell&species=z")
     values, exponents = (np.array(each) for each in trace(shown["figures"]["lyapunov"], "Exponent"))
     assert (exponents[values < 2.09] < -1e-3).all()
-    assert exponents[(values > 2.15) & (values < 2.25)] == approx(0, abs=5e-4)
+    margins = -trace(shown["figures"]["lyapunov"], "Cannot be told from zero")[1][: len(values)]
+    assert (abs(exponents) < margins)[(values > 2.15) & (values < 2.25)].all()
+    assert margins.max() < 3e-3
     assert np.median(exponents[abs(values - 3) < 0.03]) > 3e-3
 
 

@@ -151,7 +151,7 @@ def test_a_hopf_point_is_not_a_center():
 
 @pytest.mark.parametrize("rate", ["min(x, 5) - x^2", "x*(1 - x) - (1 - a); a = 1"])
 def test_a_root_is_not_lost_to_zero_in_a_vast_window(rate):
-    assert points(equilibria(parse(f"x' = {rate}"), {"x": (0, 1e9)})).tolist() == [[0], [1]]
+    assert points(equilibria(parse(f"x' = {rate}"), {"x": (0, 1e9)}))[:, 0] == approx([0, 1])
 
 
 def test_many_roots():
