@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from models.errors import InputError
 from models.language import calculus
 from models.language.codegen import array_function
-from models.language.factoring import exponents, per_capita, without_cancellation
+from models.language.factoring import conditions, per_capita, without_cancellation
 from models.language.intervals import Interval
 from models.language.tree import ZERO, Node, substitute, symbol, walk
 from models.model import Model
@@ -69,12 +70,12 @@ class Field:
     @cached_property
     def growth(self) -> tuple[Node | None, ...]:
         """For each species the g in x' = x·g, or None if its rate has no such form."""
-        powers = _parameter_exponents(self.rates)
-        if not powers:
+        if not (tests := conditions(self.rates)):
             return _growth(self.rates, frozenset())
-        values = array_function(powers)(0.0, np.empty(0), [np.min(p) for p in self.p])
-        high = frozenset(power for power, value in zip(powers, values, strict=True) if value >= 1)
-        return _growth(self.rates, high)
+        values = array_function(tuple(tests.values()))(
+            0.0, np.empty(0), [np.min(p) for p in self.p]
+        )
+        return _growth(self.rates, frozenset(compress(tests, values >= 0)))
 
     @cached_property
     def reduced(self) -> Trees:
@@ -99,6 +100,12 @@ class Field:
     def jacobian(self, x: Array, t: float | Array = 0.0) -> Array:
         """Shape (species, species, ...). From x·g, so that it is exact on the axes too."""
         matrix, growth = self.slopes(self.reduced, x, t), self.evaluate(self.reduced, x, t)
+        if (
+            np.isnan(matrix).any() and not x.all()
+        ):  # zero times infinity: take the limit from within
+            matrix = np.where(
+                np.isnan(matrix), self.slopes(self.reduced, np.where(x == 0, 1e-100, x), t), matrix
+            )
         with np.errstate(all="ignore"):
             for i in np.flatnonzero(self.per_head):
                 matrix[i] = np.where(x[i] == 0, 0.0, x[i] * matrix[i])
@@ -168,13 +175,8 @@ def _operations(rates: Trees) -> int:
 
 
 @lru_cache(maxsize=256)
-def _parameter_exponents(rates: Trees) -> Trees:
-    return tuple(n for n in exponents(rates) if n.names and all(name[0] == "p" for name in n.names))
-
-
-@lru_cache(maxsize=256)
-def _growth(rates: Trees, high_powers: frozenset[Node]) -> tuple[Node | None, ...]:
-    return tuple(per_capita(rate, f"x{i}", high_powers) for i, rate in enumerate(rates))
+def _growth(rates: Trees, vouched: frozenset[Node]) -> tuple[Node | None, ...]:
+    return tuple(per_capita(rate, f"x{i}", vouched) for i, rate in enumerate(rates))
 
 
 @lru_cache(maxsize=256)

@@ -36,14 +36,18 @@ def view(scenario: Scenario, work: Work) -> View:
     return View(
         figures={
             **cases.figures,
-            "yield": figures.yield_curve(
-                known, title, scenario.level, shown, safe.level if safe else None
-            )
-            if has_curves
-            else None,
-            "stocks": figures.populations(plan.model, known, title, scenario.level, shown)
-            if has_curves
-            else None,
+            "yield": (
+                figures.yield_curve(
+                    known, title, scenario.level, shown, safe.level if safe else None
+                )
+                if has_curves
+                else None
+            ),
+            "stocks": (
+                figures.populations(plan.model, known, title, scenario.level, shown)
+                if has_curves
+                else None
+            ),
             **risk.figures,
         },
         html={
@@ -64,7 +68,10 @@ def view(scenario: Scenario, work: Work) -> View:
 
 def _about_curve(best: Yield) -> str:
     if 0 < best.level < math.inf:
-        return f"The largest stable catch is {words.number(best.value)}, at level {words.number(best.level)}."
+        return (
+            f"The largest stable catch is {words.number(best.value)}, at level"
+            f" {words.number(best.level)}."
+        )
     return (
         "The stable catch has no largest value."
         if best.value
@@ -80,8 +87,7 @@ def _about_stocks(plan: Harvest, best: Yield, reach: float) -> str:
     )
     is_seasonal = not Field.of(plan.model, [plan.level]).autonomous
     return (
-        f"All species have a steady state {end}." * bool(best.curves)
-        + " Values are means over a season." * is_seasonal
+        f"All species have a steady state {end}." + " Values are means over a season." * is_seasonal
     )
 
 
@@ -141,20 +147,7 @@ def _limits(scenario: Scenario, best: Yield | None, safe: SafeHarvest | None) ->
             )
         )
     facts += [("With populations", words.point(best.state.values(), 5))] if best.state else []
-    facts.append(
-        (
-            "Safe from your start",
-            (
-                "…"
-                if safe is None
-                else (
-                    "any level"
-                    if safe.level == math.inf
-                    else f"up to {words.number(safe.level, 6 if safe.is_sharp else 3)}"
-                )
-            ),
-        )
-    )
+    facts.append(("Safe from your start", _safe_range(safe) if safe else "…"))
     others = [
         tag("a", name, href=link.address(page, _with_basins(scenario)))
         for page, name in (
@@ -179,6 +172,12 @@ def _limits(scenario: Scenario, best: Yield | None, safe: SafeHarvest | None) ->
     )
 
 
+def _safe_range(safe: SafeHarvest) -> str:
+    if not math.isfinite(safe.level):
+        return "any level" if safe.level > 0 else "unknown"
+    return f"up to {words.number(safe.level, 6 if safe.is_sharp else 3)}"
+
+
 def _with_basins(scenario: Scenario) -> Scenario:
     return replace(
         scenario, layers=tuple(name for name in LAYERS if name in (*scenario.layers, "basins"))
@@ -195,8 +194,8 @@ def _what_limits(model: Model, best: Yield) -> str:
         return "No catch is steady: at no level is there a steady state with every species present."
     if best.limit == "none":
         return (
-            "No harvest is sustainable: at no level above zero do all species have a stable steady"
-            " state."
+            "No harvest is sustainable as a steady catch: at every level above zero, the state with"
+            " all species present is unstable."
         )
     return {
         "fold": (
@@ -219,6 +218,8 @@ def _what_limits(model: Model, best: Yield) -> str:
 
 
 def _about_safety(model: Model, best: Yield, safe: SafeHarvest) -> str:
+    if math.isnan(safe.level):
+        return "The runs from your start take too many steps to tell what is safe."
     if safe.level == 0:
         return "From your start a species is lost at any level."
     lasting = (

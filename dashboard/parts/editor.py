@@ -5,7 +5,7 @@ from functools import lru_cache
 from dashboard import controls
 from dashboard.html import Html, join, remark, tag
 from dashboard.scenario import Scenario
-from models.language.rewriting import with_values
+from models.language.rewriting import can_rewrite, with_values
 from models.language.xpp import is_xpp
 
 # Link keys that another case makes stale, and those that another model does.
@@ -24,7 +24,7 @@ def current_text(scenario: Scenario) -> str:
     model, original, text = scenario.base, scenario.original, scenario.equations
     if text and model == original:
         return text
-    if not text or is_xpp(text):
+    if not text or is_xpp(text) or not can_rewrite(text):
         return model.text
     parameters = {
         name: value

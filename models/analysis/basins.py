@@ -51,7 +51,10 @@ class Fate:
 
     @property
     def state(self) -> Frozen[float] | None:
-        return self.equilibrium.state if self.equilibrium else None
+        """None also where the orbits end at many places along a line of equilibria."""
+        return (
+            self.equilibrium.state if self.equilibrium and not self.equilibrium.dimension else None
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +163,9 @@ class Judge:
         self, batch: Batch, before: Array, x: Array, mortal: Array, within: Callable[..., Array]
     ) -> Array:
         found = self.land.is_far(x) * np.int16(_UNBOUNDED)
+        # Where the equations have no value at the origin, it is no equilibrium; yet orbits may end there.
+        is_gone = ((x >= 0) & (x < 1e-40 * self.land.size) & mortal & (batch.rate < 0)).all(axis=0)
+        found[is_gone] = _EXTINCT + (x[:, is_gone] / np.diff(self.land.box)).argmin(axis=0)
         for k, trap in self.land.traps[1].items():
             found[trap.holds(x)] = _AT_REST + k
         for gate, code in self.gates:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -38,7 +38,14 @@ class CycleBranch:
     ends: tuple[End, End]  # of the first cycle and the last
 
 
-Record = tuple[float, float, Array, Array, bool]  # one cycle's entry in each of those arrays
+class Record(NamedTuple):
+    """One cycle's entry in each of those arrays."""
+
+    value: float
+    period: float
+    low: Array
+    high: Array
+    stable: bool
 
 
 def follow_cycles(
@@ -109,7 +116,9 @@ def _from_hopf(
         point.value,
     )
     records, end = walker.walk(rest, Loop(mesh, swing, 0.0, 0.0))
-    first = (point.value, 2 * np.pi / frequency, state, state, records[0][4] if records else False)
+    first = Record(
+        point.value, 2 * np.pi / frequency, state, state, records[0].stable if records else False
+    )
     return _branch([first, *records], ("hopf", end))
 
 
@@ -168,7 +177,7 @@ class _Walker:
 
     def walk(self, loop: Loop, tangent: Loop) -> tuple[list[Record], End]:
         records: list[Record] = []
-        step, n, shortest = _FIRST, len(loop.u), np.exp(loop.log_period)
+        step, n = _FIRST, len(loop.u)
         while len(records) < _MOST_STEPS and step > 1e-5 and not self.problem.budget.spent:
             sizes = self._sizes(loop)
             weights = np.append(np.repeat(np.diff(loop.mesh), n), [1, 1]) / sizes**2
@@ -190,7 +199,8 @@ class _Walker:
                     return records, "range"
                 step /= 2.5
                 continue
-            if records and (_swing(loop) * _swing(found[0]) / sizes[:n, None] ** 2).sum() <= 0:
+            old, new = (_swing(each) / sizes[:n, None] for each in (loop, found[0]))
+            if records and (old * new).sum() <= 1e-3 * (old * old).sum():
                 if step < 2 * _FIRST:  # it has passed through a point, and would retrace itself
                     return records, "hopf"
                 step /= 4
@@ -204,19 +214,10 @@ class _Walker:
                     1.5 * step,
                 )
                 continue
-            if (
-                (record[2] < 0)
-                & ~np.array(self.whole.signed)
-                & ~self.whole.per_head
-                & (record[3] > 0)
-            ).any():
-                return records, "extinction"
+            if end := self._near_zero(loop):
+                return records, end
             records.append(record)
-            shortest = min(shortest, record[1])
-            is_still = abs(loop.value - before.value) < 2e-5 * sizes[-1] * (
-                loop.log_period - before.log_period
-            )
-            if is_last or record[1] > 300 * shortest or (is_still and record[1] > 3 * shortest):
+            if is_last or _period_diverges(records, sizes[-1]):
                 return records, "range" if is_last else "period"
             if not (moved := self.problem.remeshed(loop, tangent, sizes[:n])):
                 break
@@ -225,6 +226,22 @@ class _Walker:
                 min(_LONGEST, step * (1.5 if iterations <= 3 else 1.0 if iterations == 4 else 0.7)),
             )
         return records, "unfinished"
+
+    def _near_zero(self, loop: Loop) -> End | None:
+        """A population that is not in logarithms may be driven to zero, or just lose its digits."""
+        own = self.problem.field.varied([self.index], [loop.value])
+        for i in np.flatnonzero(~own.per_head & ~np.array(own.signed)):
+            edge = np.where(
+                self.signs,
+                self.signs * np.exp(loop.u[:, loop.u[i].argmin()].clip(max=700)),
+                loop.u[:, loop.u[i].argmin()],
+            )
+            lowest, edge[i] = edge[i], 0.0
+            if own(edge)[i] < 0 and lowest < 0 < loop.u[i].max():
+                return "extinction"
+            if own(edge)[i] >= 0 and lowest < 1e-4 * loop.u[i].max():
+                return "unfinished"
+        return None
 
     def _record(self, loop: Loop) -> Record:
         times = np.interp(
@@ -240,7 +257,7 @@ class _Walker:
         is_stable = self.problem.growth(loop) < 0 and bool(
             (np.delete(growth, self.present) < 0).all()
         )
-        return (
+        return Record(
             loop.value,
             float(np.exp(loop.log_period)),
             states.min(axis=1),
@@ -251,3 +268,21 @@ class _Walker:
 
 def _swing(loop: Loop) -> Array:
     return loop.u - loop.u.mean(axis=1, keepdims=True)
+
+
+def _period_diverges(records: list[Record], reach: float) -> bool:
+    """The period grows while neither the parameter nor, as it would in a canard, the shape does."""
+    if len(records) < 2:
+        return False
+    before, last = records[-2:]
+    growth, longer = (
+        np.log(last.period / before.period),
+        last.period / min(record.period for record in records),
+    )
+    change = (np.abs(last.low - before.low) + np.abs(last.high - before.high)) / (
+        last.high - last.low + 1e-300
+    )
+    is_still = (
+        abs(last.value - before.value) < 2e-5 * reach * growth and change.max() < 0.05 * growth
+    )
+    return bool(longer > 300 or (is_still and longer > 3))

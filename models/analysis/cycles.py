@@ -27,7 +27,7 @@ from models.language.tree import ONE, symbol, walk
 from models.model import Model
 from models.values import Array, Findings, Frozen, Window, read_only
 
-_SCAN, _EXACT = 1e-8, 1e-12  # tolerances for searching, and for the result
+_SCAN, _EXACT = 1e-8, 1e-11  # tolerances for searching, and for the result
 _HALVINGS = 30
 
 
@@ -104,7 +104,7 @@ def _rules_out_cycles(land: Landscape) -> bool:
 
 @lru_cache(maxsize=16)
 def survey(land: Landscape, species: tuple[str, ...], work: float) -> Survey:
-    budget = Budget(work)
+    budget, has_gaps = Budget(work), False
     found: list[Cycle] = []
     gates: list[Gate] = []
     for index, each in enumerate(land.equilibria):
@@ -115,20 +115,22 @@ def survey(land: Landscape, species: tuple[str, ...], work: float) -> Survey:
         ):
             continue  # nothing goes round a point on an axis that orbits cannot cross
         on_ray: list[tuple[float, Cycle]] = []
-        scans = {}
+        scans: dict[int, Samples] = {}
         for direction in (1,) if _rules_out_cycles(land) else (1, -1):
             ray = ReturnMap(land, index, direction, budget)
-            scans[direction] = samples = _scan(ray, _distances(ray), direction)
+            distances = [d for d in _distances(ray) if not _is_swept(d, scans.get(1, {}))]
+            scans[direction] = samples = _scan(ray, distances, direction)
             for lap in _fixed_points(ray, samples):
                 if cycle := _cycle(land.field, species, lap, direction):
                     known = next((other for other in found if _is_same(cycle, other)), None)
                     found += [] if known else [cycle]
                     on_ray.append((lap.distance, known or cycle))
+            has_gaps |= direction > 0 and bool(ray.given_up)
         gates += _gates(ReturnMap(land, index, 1, budget), scans[1], on_ray)
     found.sort(key=lambda cycle: np.ptp(cycle.orbit[:, 0]))
     doubt = (
         "The search for limit cycles ran out of work, so there may be more."
-        if budget.spent
+        if budget.spent or has_gaps
         else land.equilibria.doubt
     )
     return Survey(Findings(found, doubt), tuple(gates))
@@ -150,6 +152,14 @@ def _distances(ray: ReturnMap) -> list[float]:
     return [*inner.tolist(), *(reach * np.arange(1, 13) / 12 * 0.997).tolist(), *outer.tolist()]
 
 
+def _is_swept(distance: float, samples: Samples) -> bool:
+    """Between where a lap began and where it ended there is no cycle, for it would have to cross."""
+    return any(
+        lap and 1e-3 < (distance - lap.distance) / (lap.gain or 1e-300) < 0.999
+        for lap in samples.values()
+    )
+
+
 def _sign(ray: ReturnMap, lap: Lap | None) -> int | None:
     return (
         None
@@ -163,10 +173,13 @@ def _sign(ray: ReturnMap, lap: Lap | None) -> int | None:
 def _scan(ray: ReturnMap, distances: list[float], direction: int) -> Samples:
     """Laps from each distance, and from more wherever a stable cycle could hide between two."""
     samples: Samples = {}
+    if not distances:
+        return samples
     for distance in distances:
-        samples[distance] = ray(distance, _SCAN)
+        if not _is_swept(distance, samples):
+            samples[distance] = ray(distance, _SCAN)
     growth = direction * ray.land.equilibria[ray.index].eigenvalues.real.max()
-    nearest = distances[0]
+    nearest = min(samples)
     while (
         growth > 0 and _sign(ray, samples[nearest]) in (-1, None) and nearest > 1e-3 * distances[0]
     ):

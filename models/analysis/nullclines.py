@@ -38,6 +38,14 @@ def find_nullclines(field: Field, box: Array, species: int) -> tuple[Array, ...]
             lines += _axis(field, box, field.names.index(factor.name), species)
         elif factor.names & set(field.names):
             lines += _contours(field, box, factor, fraction(rate)[1])
+    if not axis and (
+        own := _axis(field, box, species, species)
+    ):  # as with sqrt(x), which is no factor
+        lines = own + [
+            piece
+            for line in lines
+            for piece in _pieces(line.T, np.abs(line[:, species]) > 1e-12 * np.ptp(box[species]))
+        ]
     return tuple(read_only(line) for line in lines)
 
 
@@ -48,7 +56,8 @@ def _axis(field: Field, box: Array, zero: int, species: int) -> list[Array]:
     points[1 - zero] = np.linspace(box[1 - zero, 0], box[1 - zero, 1], _CELLS + 1)
     near = points.copy()
     near[zero] = 1e-200  # x·log(x) has no value at zero, but tends to it
-    vanishes = (field(points)[species] == 0) | (np.abs(field(near)[species]) < 1e-20)
+    on_axis = field(points)[species]
+    vanishes = (on_axis == 0) | (np.isnan(on_axis) & (np.abs(field(near)[species]) < 1e-20))
     return _pieces(points, vanishes)
 
 

@@ -1,6 +1,6 @@
 """The return map: from a point to the right of an equilibrium, once round it and back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.optimize import brentq
@@ -30,6 +30,7 @@ class ReturnMap:
     index: int  # of the equilibrium
     direction: int  # of time
     budget: Budget
+    given_up: list[float] = field(default_factory=list)  # distances whose lap ran out of work
 
     @property
     def center(self) -> Array:
@@ -41,14 +42,16 @@ class ReturnMap:
 
     def __call__(self, distance: float, rtol: float) -> Lap | None:
         land, (x, y) = self.land, self.center
-        field = land.field if self.direction > 0 else land.field.reversed()
+        flow = land.field if self.direction > 0 else land.field.reversed()
         start = np.array([x + distance, y])
-        sense = np.sign(field(start)[1])
+        sense = np.sign(flow(start)[1])
         if abs(sense) != 1 or self.budget.spent:
             return None
         counter = _Counter(land, self.center, sense, self.direction, self.index)
-        with self.budget.at_most(_LAP) as part:
-            run = adaptive.follow(field, start.tolist(), land.eternity, part, rtol, counter)
+        with self.budget.at_most(_LAP if rtol > 1e-10 else 6 * _LAP) as part:
+            run = adaptive.follow(flow, start.tolist(), land.eternity, part, rtol, counter)
+        if run.outcome == "budget":
+            self.given_up.append(distance)
         if (
             counter.before is None
             or not np.prod(run.path(np.array([counter.before, run.path.end]))[1] - y) <= 0

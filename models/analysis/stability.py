@@ -58,6 +58,9 @@ def spectra(field: Field, x: Array) -> tuple[Array, Array, Array]:
     with np.errstate(invalid="ignore"):
         varied = np.abs(np.moveaxis(field.jacobian(x + blur), 2, 0) - matrices)
     errors = np.nan_to_num(varied, posinf=0.0) + roots.SLACK * np.moveaxis(rounding, 2, 0)
+    # What an absent species does to the others has no say in the eigenvalues, even if it is infinite.
+    is_aside = absent.T[:, None, :] & ~np.eye(n, dtype=bool)
+    matrices = np.where(is_aside & np.isinf(matrices), np.sign(matrices) * 1e50, matrices)
     defined: Array = np.isfinite(np.abs(matrices).max(axis=(1, 2)))
     # Entries such as a - b·y at y = a/b are zero in truth. Left in, they make a center a spiral.
     matrices = np.where(

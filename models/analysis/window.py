@@ -89,7 +89,10 @@ def box_around(model: Model, orbits: list[Array], marks: Array) -> Array:
         declared = model.about.quantity(name).range
         values = np.concatenate([orbit[i] for orbit in orbits])
         reach = max(np.abs(anchors[i]).max(), *np.abs(declared or [0.0]))
-        if reach and not np.abs(values).max() < 30 * reach:
+        is_rising = np.abs(values).max() == max(abs(orbit[i, -1]) for orbit in orbits)
+        if reach and not np.abs(values).max() < (30 if is_rising else 1e4) * max(
+            reach, np.abs(anchors).max()
+        ):
             values = np.clip(np.nan_to_num(values), -2 * reach, 2 * reach)
         low, high = (
             min(values.min(), anchors[i].min(), 0.0),

@@ -48,7 +48,7 @@ class Yield:
 class SafeHarvest:
     """The largest level at which no species is lost from the model's start."""
 
-    level: float
+    level: float  # NaN if the runs could not be followed long enough to tell
     horizon: float  # how long they were followed
     is_sharp: bool  # a slightly higher level ends well within that time, so `level` holds for ever
 
@@ -154,6 +154,8 @@ def find_safe_level(plan: Harvest, best: Yield, work: float) -> SafeHarvest:
         low, high = high, float(level)
         if (time := collapse(high)) is not None:
             break
+    if followed < horizon / _SPANS:  # as with seasons far shorter than the populations' own changes
+        return SafeHarvest(math.nan, followed, False)
     if time is None:
         return SafeHarvest(math.inf if is_endless else best.last_level, followed, False)
     for _ in range(20 if high else 0):

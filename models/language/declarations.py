@@ -53,7 +53,7 @@ def _declare(tokens: list[Token]) -> list[Declaration]:
         if first.text == "signed" and set(kinds[1:]) <= {"name", ","}:
             return [Declaration("signed", t.text, t) for t in tokens[1:] if t.kind == "name"]
         if first.kind == "number":
-            raise first.error("a comma ends a statement. Write decimals with a point: 0.5.")
+            raise first.error("a comma ends a statement. Write numbers like 0.5 and 1000.")
         raise first.error(
             "this has no “=”. Write an equation like x' = a*x, or a value like a = 1."
         )

@@ -27,10 +27,11 @@ def without_cancellation(trees: tuple[Node, ...]) -> tuple[Node, ...]:
     return fold(trees, visit)
 
 
-def per_capita(rate: Node, name: str, high_powers: frozenset[Node] = frozenset()) -> Node | None:
+def per_capita(rate: Node, name: str, vouched: frozenset[Node] = frozenset()) -> Node | None:
     """The g in `rate` = x·g, however the terms are arranged, or None if x is not a factor.
 
-    x^n holds a factor x if n is at least one: `high_powers` are the exponents known to be.
+    x^n holds a factor x if n is at least one, and min(x, c) if c is positive. Where that depends
+    on parameters, `vouched` lists the nodes for which it is so.
     """
 
     def visit(node: Node, g: list[Node | None]) -> Node | None:
@@ -39,6 +40,14 @@ def per_capita(rate: Node, name: str, high_powers: frozenset[Node] = frozenset()
         a, b, ga, gb = node.args[0], node.args[-1], g[0], g[-1]
         if node.op == "*":
             return ga * b if ga else a * gb if gb else None
+        if node.op == "min" and (ga or gb):
+            inner, own, cap = (a, ga, b) if ga else (b, gb, a)
+            is_capped = cap.value > 0 or node in vouched
+            return (
+                own * (apply("min", inner + _NUDGE, cap) / (inner + _NUDGE))
+                if own and is_capped
+                else None
+            )
         if ga is None:
             return None
         match node.op:
@@ -48,7 +57,7 @@ def per_capita(rate: Node, name: str, high_powers: frozenset[Node] = frozenset()
                 return -ga
             case "/":
                 return ga / b
-            case "^" if b.value >= 1 or b in high_powers:
+            case "^" if b.value >= 1 or node in vouched:
                 return ga * a ** (b - 1)
             case op if op in _THROUGH_ORIGIN:
                 return ga * (apply(op, a + _NUDGE) / (a + _NUDGE))
@@ -103,5 +112,16 @@ def vanishing_factors(tree: Node) -> tuple[Node, ...]:
     return tuple(factors)
 
 
-def exponents(trees: tuple[Node, ...]) -> tuple[Node, ...]:
-    return tuple({node.args[1]: None for node in walk(trees) if node.op == "^"})
+@lru_cache(maxsize=256)
+def conditions(trees: tuple[Node, ...]) -> dict[Node, Node]:
+    """The nodes that `per_capita` needs vouching for, each with a tree that is then at least zero."""
+    found = {}
+    for node in walk(trees):
+        constants = [
+            arg for arg in node.args if arg.names and all(name[0] == "p" for name in arg.names)
+        ]
+        if node.op == "^" and node.args[1] in constants:
+            found[node] = node.args[1] - 1
+        elif node.op == "min" and constants:
+            found[node] = constants[0] - 1e-100
+    return found

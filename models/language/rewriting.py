@@ -7,6 +7,15 @@ from models.language.declarations import declarations
 from models.language.printing import exact
 
 
+def can_rewrite(text: str) -> bool:
+    """Whether every value stands on one line."""
+    return all(
+        each.body[-1].line == each.at.line
+        for each in declarations(text)
+        if each.kind in ("value", "start")
+    )
+
+
 def with_values(text: str, parameters: Mapping[str, float], starts: Mapping[str, float]) -> str:
     lines, missing = text.splitlines(), {**parameters, **starts}
     for each in reversed(declarations(text)):

@@ -69,9 +69,10 @@ def check_length(text: object) -> str:
 
 def statements(text: str) -> Iterator[list[Token]]:
     """Each statement's tokens. A line, a semicolon or a comma outside brackets ends one."""
-    for number, line in enumerate(text.splitlines(), start=1):
-        tokens: list[Token] = []
-        opened: list[Token] = []
+    lines = text.splitlines()
+    tokens: list[Token] = []
+    opened: list[Token] = []
+    for number, line in enumerate(lines, start=1):
         for token in scan(line, number):
             _match_bracket(token, opened)
             is_list = bool(tokens) and tokens[0].text == "signed" and token.kind == ","
@@ -80,10 +81,19 @@ def statements(text: str) -> Iterator[list[Token]]:
                 tokens = []
             else:
                 tokens.append(token)
+        following = lines[number].partition("#")[0].strip() if number < len(lines) else ""
+        if (
+            tokens
+            and following
+            and "=" not in following
+            and (opened or tokens[-1].kind in "+-*/" or following[0] in "+-*/")
+        ):
+            continue  # the statement goes on in the next line
         if opened:
             closer = BRACKETS[opened[-1].kind]
             raise opened[-1].error(f"this “{opened[-1].kind}” is never closed. Add a “{closer}”.")
         yield from [tokens] if tokens else []
+        tokens = []
 
 
 def _match_bracket(token: Token, opened: list[Token]) -> None:

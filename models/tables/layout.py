@@ -48,7 +48,21 @@ def from_text(text: str) -> Layout:
         for k, line in enumerate(lines, 1)
     ]
     delimiter = hint[1] if hint else _delimiter([line for line in body if re.search(r"\d", line)])
+    if delimiter == _SPACE:
+        width = len(next((line for line in reversed(body) if line.strip()), "").split())
+        body[:50] = [_quote_names(line, width) for line in body[:50]]
     return from_rows(_split(body, delimiter), delimiter, comments)
+
+
+def _quote_names(line: str, width: int) -> str:
+    """In a header that is spaced out to its columns, a single space lies within a name."""
+    names = re.split(r"\s{2,}|\t", line.strip())
+    is_header = (
+        len(names) == width < len(line.split())
+        and not any(map(is_value, line.split()))
+        and '"' not in line
+    )
+    return " ".join(f'"{name}"' for name in names) if is_header else line
 
 
 def _split(lines: Sequence[str], delimiter: str) -> list[Row]:

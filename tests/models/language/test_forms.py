@@ -161,3 +161,10 @@ def test_any_text_gives_a_model_or_an_input_error(text, prefix):
         assert str(error)
     else:
         assert parse(model.text).start == model.start
+
+
+@pytest.mark.parametrize(
+    "text", ["x' = x*(1 - x) -\n 0.1*x", "x' = x*(1 - x)\n - 0.1*x", "x' = x*(1\n - x) - 0.1*x"]
+)
+def test_a_statement_may_go_on_in_the_next_line(text):
+    assert parse(text) == parse("x' = x*(1 - x) - 0.1*x")

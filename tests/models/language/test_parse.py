@@ -74,7 +74,7 @@ def test_an_argument_does_not_capture_a_helpers_names():
         ("x' = 1; x' = 2", "already defined"),
         ("x' = 1; y(0) = 2", "has no equation"),
         ("t' = 1", "t is time"),
-        ("x' = a; a = 0,5", "point"),
+        ("x' = a; a = 0,5", "like 0.5"),
         ("x'' = -x", "first derivatives"),
         ("x' = __import__('os')", "no meaning"),
         ("x' = sin(x, 1)", "takes 1 argument"),

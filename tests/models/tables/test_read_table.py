@@ -156,3 +156,11 @@ def test_any_file_gives_a_table_or_an_input_error(content):
         assert str(error)
     else:
         assert len({len(column) for column in table.values()}) == 1
+
+
+def test_names_with_spaces_in_an_aligned_table():
+    assert list(load("Year  Snowshoe hare  Lynx\n1900  30  4\n1901  47  6")) == [
+        "Year",
+        "Snowshoe hare",
+        "Lynx",
+    ]
