@@ -107,7 +107,7 @@
       lab.page = document.body.dataset.page = current.dataset.page;
       document.title = `${current.textContent} · Predator–Prey Lab`;
       for (const a of links()) a.ariaCurrent = a === current ? "page" : null;
-      current.scrollIntoView({ block: "nearest", inline: "nearest" });
+      current.scrollIntoView({ block: "nearest", inline: "center" });
       lab.emit("page");
       const layout = structuredClone(layouts[lab.page]);
       layout.props.key = lab.page;

@@ -44,7 +44,7 @@
 
   lab.redraw = (name) => {
     const [plot, box] = [plots.get(name), lab.box(name)];
-    if (!plot || !box) return;
+    if (!plot || !box?.checkVisibility()) return; // Plotly cannot lay out in no room
     const figure = lab.compose(name, box, lab.get("view") === "present" ? 1.5 : 1);
     const { layout } = plot.figure;
     lab.showLegend(name, figure);
@@ -90,7 +90,8 @@
     let size = `${box.clientWidth} ${box.clientHeight}`;
     new ResizeObserver(() => {
       const [before, now] = [size, (size = `${box.clientWidth} ${box.clientHeight}`)];
-      if (before !== now && plots.get(name)?.figure.data.some((trace) => trace.meta?.field)) lab.redraw(name);
+      const needsNewSize = before === "0 0" || plots.get(name)?.figure.data.some((trace) => trace.meta?.field);
+      if (before !== now && needsNewSize) lab.redraw(name);
     }).observe(box);
     lab.emit("mounted", name);
   }

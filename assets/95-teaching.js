@@ -18,14 +18,13 @@
     document.getElementById("full-view").href = lab.address({ view: null });
     const heading = document.querySelector(".lesson h2");
     if (lab.wasStepping) document.getElementById("step-next")?.focus({ preventScroll: true });
+    if (lab.wasStepping) document.querySelector(".answer:not(:empty)")?.scrollIntoView({ block: "nearest" });
     lab.wasStepping = false;
     if (place === (place = heading?.dataset.place ?? null) || !heading) return;
-    document.querySelector(".side").scrollTo(0, 0);
+    for (const panel of document.querySelectorAll(".side, .lesson")) panel.scrollTo(0, 0);
     const card = heading.dataset.look && document.querySelector(`[data-card="${CSS.escape(heading.dataset.look)}"]`);
-    const isOneColumn = getComputedStyle(document.body).display === "flex";
-    if (isOneColumn) scrollTo(0, 0);
-    else if (card) card.scrollIntoView({ block: "start" });
-    else document.getElementById("main").scrollTo(0, 0);
+    if (card) card.scrollIntoView({ block: "start" });
+    else for (const view of [window, document.getElementById("main")]) view.scrollTo(0, 0);
   });
 
   // The button is replaced by a link once pressed, and would take the keyboard's focus with it.

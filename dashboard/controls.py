@@ -42,6 +42,7 @@ def box(
         f"input.box.{kind}".rstrip("."),
         type="text",
         value=text,
+        data_long=len(text) > 8,
         data_key=key,
         aria_label=label,
         aria_describedby=f"problem-{key}",

@@ -61,6 +61,15 @@ def above_zero(what: str) -> Reader:
     return read
 
 
+def from_zero(what: str) -> Reader:
+    def read(text: str, _: Scenario) -> float:
+        if (value := number(text)) < 0:
+            raise InputError(f"{what} cannot be negative, as {value:g} is.")
+        return value
+
+    return read
+
+
 def between(what: str, low: float, high: float) -> Reader:
     def read(text: str, _: Scenario) -> float:
         if not low <= (value := number(text)) <= high:
@@ -146,7 +155,7 @@ def _cases(text: str, scenario: Scenario) -> tuple[str, ...]:
     def read_one(part: str, _: Scenario) -> str:
         policy, colon, level = part.rpartition(":")
         policy = one_of("policy", POLICIES)(policy.lower(), scenario) if colon else ""
-        return policy + colon + exact(between("Each level", 0, _LARGEST)(level, scenario))
+        return policy + colon + exact(from_zero("A level")(level, scenario))
 
     return several(read_one)(named, scenario)
 
@@ -196,7 +205,7 @@ OPTIONS = {
     "goal": Option("goal", between("The percentage", 1e-9, 100)),
     "harvest": Option("policy", one_of("policy", POLICIES)),
     "targets": Option("targets", _targets),
-    "level": Option("level", between("The harvest level", 0, _LARGEST)),
+    "level": Option("level", from_zero("The harvest level")),
     **{key: Option(key, above_zero(shape.meaning)) for key, shape in SHAPES.items()},
     "compare": Option("cases", _cases),
     "noise": Option("noise", between("The noise", 0, 1e6)),
@@ -214,5 +223,5 @@ OPTIONS = {
     "lesson.step": Option("lesson_step", between("The step of the lesson", 1, 50)),
     "lesson.reveal": Option("revealed", switch),
     "view": Option("mode", one_of("view", ["present", "embed"])),
-    "at": Option("moment", between("The moment", 0, _LARGEST)),
+    "at": Option("moment", from_zero("The moment")),
 }

@@ -36,6 +36,9 @@ class View:
 
     figures: Mapping[str, Figure | None] = field(default_factory=dict)
     html: Mapping[str, Html] = field(default_factory=dict)
+    result: str = (
+        ""  # for the foot of an exported figure, if the page's values are not the sliders'
+    )
 
 
 @dataclass(frozen=True)

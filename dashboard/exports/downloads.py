@@ -46,7 +46,7 @@ def qr_code(address: str) -> dict[str, Any]:
     return {"image": code.svg_data_uri(border=3, light="#fff", omitsize=True)}
 
 
-def figure_caption(scenario: Scenario) -> list[str]:
+def figure_caption(scenario: Scenario, result: str) -> list[str]:
     """Lines for the foot of an exported figure."""
     model, step = scenario.model, scenario.fixed_step
     lines = model.text.splitlines()
@@ -55,6 +55,7 @@ def figure_caption(scenario: Scenario) -> list[str]:
     parts = [
         model.about.title,
         ";   ".join(lines[:count]),
-        ";   ".join(filter(None, [*lines[count:], solver])),
+        result,
+        "Your sliders: " * bool(result) + ";   ".join(filter(None, [*lines[count:], solver])),
     ]
     return [canvas.text(line) for part in parts for line in textwrap.wrap(part, 130, max_lines=8)]

@@ -126,6 +126,7 @@ def diagram(
     traces += [
         canvas.key("Stable, or a center" if has_centers else "Stable", color, width=3),
         canvas.key("Unstable", color, dash="dash"),
+        canvas.key("Your value", "--accent"),
     ]
     traces += [canvas.key("Cycle, lowest and highest", "--c4")] if cycles else []
     for kind, (stroke, symbol) in _MARKS.items():
@@ -134,12 +135,6 @@ def diagram(
             texts = canvas.hover_texts(
                 f"{KINDS[kind]} at {words.number(point.value, 8)}" for point in own
             )
-            label = {
-                "mode": "markers+text",
-                "text": KINDS[kind].split()[0],
-                "textposition": "top center",
-                "textfont": {"color": INK, "size": 11},
-            }
             traces.append(
                 canvas.markers(
                     places,
@@ -147,7 +142,6 @@ def diagram(
                     KINDS[kind],
                     **texts,
                 )
-                | label
             )
     stuck = [
         (branch.values[end], branch.states[i, end])
@@ -172,7 +166,24 @@ def diagram(
         if stuck
         else []
     )
-    return sweep.figure(traces, canvas.axis(words.axis_title(sweep.model, name), (bottom, top)))
+    y = canvas.axis(words.axis_title(sweep.model, name), (bottom, top))
+    return sweep.figure(
+        traces, y, annotations=[_label(sweep, point, name) for point in points[:12]]
+    )
+
+
+def _label(sweep: Sweep, point: Point, species: str) -> dict[str, Any]:
+    """On a plate of its own, since curves meet at such a point."""
+    return {
+        "x": np.log10(point.value) if sweep.is_log else point.value,
+        "y": point.state[species],
+        "text": KINDS[point.kind].split()[0],
+        "showarrow": False,
+        "yanchor": "bottom",
+        "yshift": 8,
+        "bgcolor": "--card/0.85",
+        "font": {"color": INK, "size": 11},
+    }
 
 
 def periods(sweep: Sweep, cycles: Sequence[CycleBranch]) -> Figure:

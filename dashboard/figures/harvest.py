@@ -19,12 +19,18 @@ _CASE_SHADES = (10, 2, 3, 1, 4, 5, 6)
 _SETS_LEVEL = {"clickanywhere": True, "meta": {"click": {"x": "level"}}}
 
 
-def case_shade(k: int) -> int:
-    return _CASE_SHADES[k % len(_CASE_SHADES)]
+def case_shade(k: int | None) -> int:
+    """By place in the list of cases. A level of the user's that is not listed has its own."""
+    return 0 if k is None else _CASE_SHADES[k % len(_CASE_SHADES)]
 
 
 def side_by_side(
-    model: Model, t_end: float, cases: Mapping[str, Trajectory], species: int, bold: str
+    model: Model,
+    t_end: float,
+    cases: Mapping[str, Trajectory],
+    shades: Sequence[int],
+    species: int,
+    bold: str,
 ) -> Figure:
     traces = [
         species_line(
@@ -32,11 +38,11 @@ def side_by_side(
             run,
             species,
             False,
-            canvas.shade(case_shade(k)),
+            canvas.shade(shade),
             name,
             width=3 if name == bold else 1.6,
         )
-        for k, (name, run) in enumerate(cases.items())
+        for shade, (name, run) in zip(shades, cases.items(), strict=True)
     ]
     values = np.concatenate([tame(run)[species] for run in cases.values()])
     y = canvas.axis(words.axis_title(model, model.species[species]), value_range(values, False))
@@ -44,11 +50,16 @@ def side_by_side(
 
 
 def case_orbits(
-    model: Model, axes: Sequence[int], box: Array, orbits: Sequence[portrait.Orbit], means: Array
+    model: Model,
+    axes: Sequence[int],
+    box: Array,
+    orbits: Sequence[portrait.Orbit],
+    shades: Sequence[int],
+    means: Array,
 ) -> Figure:
     """`means` has shape (2, cases). Joined up, they show which way a harvest moves each species."""
     far = box + 1e3 * np.diff(box) * [-1, 1]
-    colors = [canvas.shade(case_shade(k)) for k in range(len(orbits))]
+    colors = [canvas.shade(shade) for shade in shades]
     traces = [
         canvas.line(states[list(axes)].clip(far[:, :1], far[:, 1:]), color, width=1.6, box=box)
         for (_, states), color in zip(orbits, colors, strict=True)
@@ -215,16 +226,15 @@ def risk_curve(
 
 def risk_by_catch(risks: Mapping[str, Risk]) -> Figure:
     """Each curve runs from no harvest to certain collapse; it bends back where the stock fails."""
-    traces = [
-        trace
-        for k, (name, risk) in enumerate(risks.items())
-        for trace in _risk_traces(
-            risk.catch[: 1 + int(np.append(risk.probability > 0.99, True).argmax())],
-            risk,
-            canvas.shade((2, 1)[k]),
-            name,
+    traces = []
+    for (name, risk), stroke in zip(risks.items(), ("--c2", "--c1"), strict=False):
+        count = 1 + int(np.append(risk.probability > 0.99, True).argmax())
+        levels = canvas.hover_texts(
+            f"{name} {words.number(level, 3)}" for level in risk.levels[:count]
         )
-    ]
+        dots = (risk.catch[:count], 100 * risk.probability[:count])
+        traces += _risk_traces(dots[0], risk, stroke, name)
+        traces.append(canvas.markers(dots, canvas.dot(stroke, 7), **levels))
     catches = np.concatenate([np.zeros(1), *(risk.catch for risk in risks.values())])
     return canvas.figure(
         traces or [canvas.key("")],

@@ -6,7 +6,7 @@ from dashboard import controls, options, words
 from dashboard.exports import scripts, tables
 from dashboard.figures import diagrams
 from dashboard.figures.diagrams import KINDS, Sweep
-from dashboard.html import Html, join, remark, sentences, table, warnings
+from dashboard.html import Html, join, remark, sentences, table, tag, warnings
 from dashboard.page import Page, View, card, group, readout
 from dashboard.pages import phase
 from dashboard.parts import captions, regime_panel, sweeps
@@ -17,6 +17,9 @@ from models.analysis.branches import Point
 from models.analysis.cycle_branches import CycleBranch
 
 _SLOW_PLOTS = ("period", "map", "peaks", "lyapunov")
+_EXAMPLE = tag(
+    "a", "See a model that does bifurcate.", href="./bifurcations?model=rosenzweig-macarthur&vary=K"
+)
 _ENDS = {
     "range": "leaves the range",
     "period": "ends near {at}, where its period diverges as it runs into an equilibrium",
@@ -63,7 +66,7 @@ def view(scenario: Scenario, work: Work) -> View:
             "diagram-caption": join(
                 sentences(_summary(across, points)),
                 warnings(caveat, doubt, cycles.doubt if cycles else ""),
-                remark("Click to set the value."),
+                remark("Click to set the value.", None if points else _EXAMPLE),
             ),
             **portrait.html,
             "points": _point_table(across, points),

@@ -74,7 +74,13 @@ def view(scenario: Scenario, work: Work) -> View:
         "overlay": fits.overlay(model, columns, origin, t, counts, live, best, scenario.log),
         "residuals": fits.residuals(columns["t"], origin, t, misses, scenario.fit_logs),
     }
-    return View(figures, html)
+    return View(figures, html, _in_a_line(scenario, found) if found else "")
+
+
+def _in_a_line(scenario: Scenario, found: Fit) -> str:
+    values = found.model.parameters | found.model.start
+    named = (words.assignment(_label(scenario, name), values[name], 6) for name in found.intervals)
+    return f"Best fit: {', '.join(named)};   sum of squares {words.number(found.sse, 6)}"
 
 
 def _about_misses(times: Array, misses: Array) -> str:
@@ -118,6 +124,7 @@ def _settings(scenario: Scenario, data: Mapping[str, Array], columns: Mapping[st
     unknowns = [(name, _label(scenario, name)) for name in (*model.parameters, *model.species)]
     chips = tag(
         "div.chips",
+        tag("span.remark", "Fit"),
         controls.toggles("fit", unknowns, fitting.free_of(scenario)),
         role="group",
         aria_label="Values to fit",
@@ -125,7 +132,6 @@ def _settings(scenario: Scenario, data: Mapping[str, Array], columns: Mapping[st
     return tag(
         "div.line-of",
         mapping,
-        tag("span.remark", "Fit"),
         chips,
         controls.toggle("fit.log", "On logarithms", scenario.fit_logs),
     )

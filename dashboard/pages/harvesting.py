@@ -132,20 +132,7 @@ def _limits(scenario: Scenario, best: Yield | None, safe: SafeHarvest | None) ->
         )
     ]
     if 0 < best.level < math.inf:
-        facts.append(
-            (
-                "At level",
-                [
-                    words.number(best.level, 7),
-                    " ",
-                    controls.button(
-                        "Use",
-                        {"level": f"{best.level:.9g}"},
-                        aria_label="Use the level of the maximum yield",
-                    ),
-                ],
-            )
-        )
+        facts.append(_best_level(best))
     facts += [("With populations", words.point(best.state.values(), 5))] if best.state else []
     facts.append(("Safe from your start", _safe_range(safe) if safe else "…"))
     others = [
@@ -159,6 +146,7 @@ def _limits(scenario: Scenario, best: Yield | None, safe: SafeHarvest | None) ->
         captions.figures(facts),
         sentences(_what_limits(model, best), _about_safety(model, best, safe) if safe else ""),
         warnings(best.doubt),
+        remark("This harvest comes on top of any that the model's own equations take."),
         (
             remark(
                 "The harvested model carries over to the other pages: see ",
@@ -172,10 +160,24 @@ def _limits(scenario: Scenario, best: Yield | None, safe: SafeHarvest | None) ->
     )
 
 
+def _best_level(best: Yield) -> tuple[str, Content]:
+    level = words.number(best.level, 7)
+    if best.limit == "species lost":  # the level itself is not one to use
+        return "As the level nears", level
+    use = controls.button(
+        "Use", {"level": f"{best.level:.9g}"}, aria_label="Use the level of the maximum yield"
+    )
+    return "At level", [level, " ", use]
+
+
 def _safe_range(safe: SafeHarvest) -> str:
     if not math.isfinite(safe.level):
         return "any level" if safe.level > 0 else "unknown"
-    return f"up to {words.number(safe.level, 6 if safe.is_sharp else 3)}"
+    return f"below {_safe_level(safe)}"
+
+
+def _safe_level(safe: SafeHarvest) -> str:
+    return words.number(safe.level, 6 if safe.is_sharp else 3)
 
 
 def _with_basins(scenario: Scenario) -> Scenario:
@@ -230,7 +232,7 @@ def _about_safety(model: Model, best: Yield, safe: SafeHarvest) -> str:
     if best.limit != "none" and safe.level < 0.99 * best.level:
         return (
             "From your start, though, a species is lost at any level above"
-            f" {words.number(safe.level, 3)}.{lasting}"
+            f" {_safe_level(safe)}.{lasting}"
         )
     return lasting.strip()
 

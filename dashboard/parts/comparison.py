@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
+import numpy as np
+
 from dashboard import options
 from dashboard.scenario import Scenario
 from dashboard.work import Work
@@ -10,8 +12,10 @@ from models import InputError, Model
 from models.analysis.convergence import Rung, coarsest_within, ladder, step_price
 from models.analysis.trials import Bench, Measure, Trial
 from models.budget import SECOND, Budget
+from models.field import Field
 from models.integrate.fixed import count_steps
 from models.integrate.methods import FIXED_STEP
+from models.integrate.noise import steps_needed
 
 _FIXED, _ADAPTIVE = 1.15 * SECOND, 0.4 * SECOND  # for all trials of each kind together
 _PER_METHOD = 0.4 * SECOND  # for a ladder, and again for narrowing down steps
@@ -39,8 +43,17 @@ def _bench(model: Model, origin: object, t_end: float) -> Bench:
 
 
 def steps_of(scenario: Scenario) -> tuple[float, ...]:
-    first = scenario.fixed_step or float(f"{scenario.t_end / 500:.1g}")
-    return scenario.steps or tuple(float(f"{first / k:.6g}") for k in (1, 2, 10))
+    if scenario.steps:
+        return scenario.steps
+    first = scenario.fixed_step or _usual_step(scenario.original, scenario.t_end)
+    return tuple(float(f"{first / k:.6g}") for k in (1, 2, 10))
+
+
+@lru_cache(maxsize=16)
+def _usual_step(model: Model, t_end: float) -> float:
+    """Coarse enough to show errors, yet not, if that is affordable, beyond the fastest change."""
+    needed = steps_needed(Field.of(model), np.array(list(model.start.values())), t_end)
+    return float(f"{t_end / min(max(500, needed / 2), 2000):.1g}")
 
 
 def compare(scenario: Scenario) -> Comparison:

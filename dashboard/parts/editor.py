@@ -1,10 +1,12 @@
 """The equation editor in the side panel."""
 
+from contextlib import suppress
 from functools import lru_cache
 
 from dashboard import controls
 from dashboard.html import Html, join, remark, tag
 from dashboard.scenario import Scenario
+from models import InputError, parse
 from models.language.rewriting import can_rewrite, with_values
 from models.language.xpp import is_xpp
 
@@ -36,6 +38,15 @@ def current_text(scenario: Scenario) -> str:
         parameters,
         {name: value for name, value in model.start.items() if value != original.start[name]},
     )
+
+
+def notes(scenario: Scenario) -> tuple[str, ...]:
+    """On the text as the editor shows it, where a value that was set is no longer a guess."""
+    model = scenario.base
+    if model.notes and model != scenario.original:
+        with suppress(InputError):
+            return parse(current_text(scenario)).notes
+    return model.notes
 
 
 def editor(scenario: Scenario) -> Html:

@@ -32,6 +32,7 @@ UNKNOWN = Yield(math.nan, math.nan, None, "none")
 class Case:
     scenario: Scenario
     name: str
+    shade: int
     run: Run
     summary: Summary
 
@@ -72,19 +73,18 @@ def cases_of(scenario: Scenario, best: Yield) -> list[Case]:
     """Those listed, and the user's own level."""
     texts = _listed(scenario, best)
     parts = [text.rpartition(":") for text in texts]
-    choices = dict.fromkeys(
-        [
-            *((policy or scenario.policy, float(level)) for policy, _, level in parts),
-            (scenario.policy, scenario.level),
-        ]
-    )
+    listed = [(policy or scenario.policy, float(level)) for policy, _, level in parts]
+    choices = dict.fromkeys([*listed, (scenario.policy, scenario.level)])
     is_mixed, found = len({policy for policy, _ in choices}) > 1, []
     for policy, level in sorted(choices, key=lambda choice: choice[1]):
         case = replace(scenario, policy=policy, level=level, starts=())
         case = replace(case, method="auto") if runs.objection(case) else case
         name = f"{policy.capitalize() if is_mixed else 'Level'} {words.number(level, 6)}"
         run = runs.one_of_several(case, len(choices))
-        found.append(Case(case, name, run, summarize(Field.of(case.model), run)))
+        shade = figures.case_shade(
+            listed.index((policy, level)) if (policy, level) in listed else None
+        )
+        found.append(Case(case, name, shade, run, summarize(Field.of(case.model), run)))
     return found
 
 
@@ -96,14 +96,16 @@ def view(scenario: Scenario, best: Yield) -> View:
         for case in cases
         if (case.scenario.policy, case.scenario.level) == (scenario.policy, scenario.level)
     )
-    orbits = None
+    shades, orbits = [case.shade for case in cases], None
     if len(axes) == 2:
         solved = [case.run for case in cases]
         box = phase_space.window(
             replace(scenario, starts=()), solved, np.empty((len(model.species), 0))
         )[list(axes)]
         means = np.array([case.summary.mean[list(axes)] for case in cases]).T
-        orbits = figures.case_orbits(model, axes, box, phase_space.orbits(solved, axes, box), means)
+        orbits = figures.case_orbits(
+            model, axes, box, phase_space.orbits(solved, axes, box), shades, means
+        )
     notes = [
         [f"{case.name}: ", note]
         for case in cases
@@ -111,7 +113,9 @@ def view(scenario: Scenario, best: Yield) -> View:
     ]
     return View(
         figures={
-            "cases": figures.side_by_side(model, scenario.t_end, courses, scenario.focused, yours),
+            "cases": figures.side_by_side(
+                model, scenario.t_end, courses, shades, scenario.focused, yours
+            ),
             "means": orbits,
         },
         html={
@@ -182,7 +186,7 @@ def _table(cases: list[Case]) -> Html:
         "Collapse at",
     ]
     rows = []
-    for k, case in enumerate(cases):
+    for case in cases:
         summary, end, lost = case.summary, case.run.path.end, _collapse(case)
         catch = [
             total_catch(case.scenario.harvest, case.scenario.level, case.run, begin)
@@ -192,7 +196,7 @@ def _table(cases: list[Case]) -> Html:
         lowest = case.run.path(case.run.path.times(2)).min(axis=1).clip(max=summary.low)
         rows.append(
             [
-                join(tag(f"span.swatch.c{figures.case_shade(k)}", aria_hidden="true"), case.name),
+                join(tag(f"span.swatch.c{case.shade}", aria_hidden="true"), case.name),
                 *(
                     words.number(value, digits)
                     for value in (*summary.mean, *np.where(summary.low == 0, 0.0, lowest))

@@ -90,7 +90,10 @@ def view(scenario: Scenario, best: Yield, reach: float, work: Work) -> View:
                     "Each population gets its own noise: dx = f(x) dt + σ x dW, in Itô's sense."
                 ),
             ),
-            "risk-caption": join(sentences(_about_risk(scenario, own, best)), warnings(coarse)),
+            "risk-caption": join(
+                sentences(_about_level(scenario.level, own), _about_risk(scenario, own, best)),
+                warnings(coarse),
+            ),
             "rivals-caption": sentences(_about_rivals(found, scenario.risk)),
         },
     )
@@ -139,6 +142,14 @@ def _about_fan(scenario: Scenario, paths: Ensemble) -> str:
     return f"Of {len(final)} runs at your level, nine in ten end between {low} and {high}."
 
 
+def _about_level(level: float, risk: Risk | None) -> str:
+    if risk is None or not 0 < level <= risk.levels[-1]:
+        return ""
+    if (chance := risk.at(level)) is None:
+        return "At your level the risk changes too steeply to give a figure."
+    return f"At your level the risk is about {100 * chance:.0f}%."
+
+
 def _about_risk(scenario: Scenario, risk: Risk | None, best: Yield) -> str:
     if risk is None:
         return "Working out the risk…"
@@ -146,7 +157,7 @@ def _about_risk(scenario: Scenario, risk: Risk | None, best: Yield) -> str:
         f"{words.number(scenario.risk)}%",
         words.duration(scenario.model, scenario.t_end),
     )
-    level, (low, high) = risk.largest_level(scenario.risk / 100), risk.band
+    level = risk.largest_level(scenario.risk / 100)
     if level is None:
         return (
             f"Even with no harvest, {words.percent(risk.probability[0], 2)} of {risk.paths:,} runs"
@@ -157,22 +168,17 @@ def _about_risk(scenario: Scenario, risk: Risk | None, best: Yield) -> str:
             f"The risk within {horizon} is still under {accepted} at the highest level shown"
             f" ({risk.paths:,} runs)."
         )
-    ends = [
-        min(risk.largest_level(scenario.risk / 100, bound) or 0.0, risk.levels[-1])
-        for bound in (high, low)
-    ]
+    ends = risk.level_range(scenario.risk / 100)
+    digits = 2 if ends[1] - ends[0] > 0.05 * level else 3
+    value, least, most = (words.number(each, digits) for each in (level, *ends))
     text = (
-        f"The highest level with a risk under {accepted} within {horizon} is"
-        f" {words.number(level, 2)} ({words.number(ends[0], 2)} to {words.number(ends[1], 2)}, from"
-        f" {risk.paths:,} runs)."
+        f"The highest level with a risk under {accepted} within {horizon} is {value}"
+        f" ({f'{least} to {most}, ' * (least != most)}from {risk.paths:,} runs)."
     )
     if risk.probability[0] > scenario.risk / 100:
         text += f" With no harvest the risk is {words.percent(risk.probability[0], 2)}."
-    if 0 < best.level <= risk.levels[-1]:
-        text += (
-            " At the maximum yield it is about"
-            f" {100 * np.interp(best.level, risk.levels, risk.probability):.0f}%."
-        )
+    if best.level > 0 and (chance := risk.at(best.level)) is not None:
+        text += f" At the maximum yield it is about {100 * chance:.0f}%."
     return text
 
 
@@ -185,8 +191,11 @@ def _about_rivals(risks: dict[str, Risk], accepted: float) -> str:
     }
     if not any(catches.values()):
         return f"Neither lands anything at a risk under {words.number(accepted)}%."
-    effort, quota = (words.number(catch, 2) for catch in catches.values())
+    effort, quota = (
+        f"lands up to about {words.number(catch, 2)} per unit time" if catch else "never qualifies"
+        for catch in catches.values()
+    )
     return (
-        f"At a risk under {words.number(accepted)}%, effort lands up to about {effort} per unit"
-        f" time, and a quota {quota}."
+        f"At a risk under {words.number(accepted)}%, effort {effort}, and a quota {quota}."
+        " Each dot is a level; each curve begins at no harvest."
     )

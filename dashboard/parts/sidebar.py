@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from dashboard import controls, options, words
 from dashboard.html import Html, join, tag, warnings
-from dashboard.parts.editor import STALE, STALE_VALUES, editor
+from dashboard.parts.editor import STALE, STALE_VALUES, editor, notes
 from dashboard.parts.typeset import typeset
 from dashboard.scenario import Scenario
 from models import CATALOG
@@ -38,7 +38,7 @@ def sidebar(scenario: Scenario) -> Html:
             typeset(scenario.model.equations),
             tag("p.remark", model.about.summary),
             editor(scenario),
-            tag("div.notes", warnings(*model.notes[:6])),
+            tag("div.notes", warnings(*notes(scenario)[:6])),
         ),
         tag("section.values", tag("h2", "Parameters"), parameters)
         if parameters

@@ -91,21 +91,16 @@ def error_table(comparison: Comparison) -> Html:
     headers = [
         "Method",
         "Step or tolerance",
-        f"State at {end}",
         f"Error at {end}",
         "Largest error",
         *(["Final drift"] if bench.quantity else []),
         "Evaluations",
+        f"State at {end}",
     ]
     rows = [
         [
             TITLES[method] if k == 0 else tag("span.again", TITLES[method]),
             words.number(trial.setting, 6),
-            (
-                words.point(trial.run.final, 10 if len(trial.run.final) < 3 else 5)
-                if trial.run.outcome == "completed" and not trial.has_diverged
-                else "–"
-            ),
             value(trial, "end"),
             value(trial, "largest", 7),
             *(
@@ -118,6 +113,11 @@ def error_table(comparison: Comparison) -> Html:
                 else []
             ),
             f"{trial.run.evaluations:,}",
+            (
+                words.point(trial.run.final, 10 if len(trial.run.final) < 3 else 5)
+                if trial.run.outcome == "completed" and not trial.has_diverged
+                else "–"
+            ),
         ]
         for method, group in comparison.trials.items()
         for k, trial in enumerate(group)

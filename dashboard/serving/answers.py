@@ -153,7 +153,7 @@ def _render(page: Page, scenario: Scenario, work: Work) -> bytes:
         "figures": view.figures,
         "html": {**side, **view.html},
         "progress": work.progress,
-        "caption": downloads.figure_caption(scenario),
+        "caption": downloads.figure_caption(scenario, view.result),
         "tables": list(page.tables),
     }
     return orjson.dumps(

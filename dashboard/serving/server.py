@@ -86,9 +86,11 @@ def _security_headers(script_hashes: Sequence[str]) -> dict[str, str]:
 
 
 def _compressed(response: Response) -> Response:
-    """Over loopback it would cost more time than it saves, and a proxy there compresses itself."""
-    is_worthwhile = request.remote_addr not in _LOOPBACK or request.method == "GET"
-    if is_worthwhile and request.accept_encodings["gzip"] and len(response.get_data()) > 1000:
+    """Over loopback, compressing a callback's reply saves no time unless it is a large one."""
+    is_near = request.remote_addr in _LOOPBACK and request.method != "GET"
+    if request.accept_encodings["gzip"] and len(response.get_data()) > (
+        80_000 if is_near else 1000
+    ):
         response.set_data(gzip.compress(response.get_data(), 1))
         response.headers.update({"Content-Encoding": "gzip", "Vary": "Accept-Encoding"})
     return response

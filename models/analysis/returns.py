@@ -77,6 +77,7 @@ class _Counter:
     ) -> None:
         self.land, self.center, self.sense = land, center, sense
         self.traps = [trap for k, trap in land.traps[direction].items() if k != index]
+        self.nearest = 1e-9 * np.where(center == 0, 1e-3 * np.ptp(land.box, axis=1), np.abs(center))
         self.turns = self.reversals = 0
         self.before: float | None = None  # a time just before the lap was complete
 
@@ -98,7 +99,7 @@ class _Counter:
             or self.land.is_far(1e3 * last)[0]
             or any(trap.holds(last)[0] for trap in self.traps)
         )
-        has_sunk = np.abs([x[-1], y[-1]]).max() < 1e-9 * np.abs(self.center).min()
+        has_sunk = (np.abs([x[-1], y[-1]]) < self.nearest).all()
         return float(times[-1]) if is_lost or has_sunk else None
 
 

@@ -39,6 +39,14 @@ class Risk:
         half = np.sqrt(k * p * (1 - p) + k * k / 4)
         return ((p + k / 2 - half) / (1 + k)).clip(0, 1), ((p + k / 2 + half) / (1 + k)).clip(0, 1)
 
+    def at(self, level: float) -> float | None:
+        """None beyond the levels tried, and where the risk leaps between two of them."""
+        if not self.levels[0] <= level <= self.levels[-1]:
+            return None
+        after = max(1, int(np.searchsorted(self.levels, level)))
+        leap = abs(self.probability[after] - self.probability[after - 1])
+        return None if leap > 0.4 else float(np.interp(level, self.levels, self.probability))
+
     def largest_level(self, risk: float, probability: Array | None = None) -> float | None:
         """The highest level at which the probability is within `risk`: None if there is none,
         infinite if it is the last. A light harvest can be safer than none, by damping cycles."""
@@ -48,6 +56,18 @@ class Risk:
             return np.inf if len(within) else None
         last = slice(within[-1], within[-1] + 2)
         return float(np.interp(risk, p[last], self.levels[last]))
+
+    def level_range(self, risk: float) -> tuple[float, float]:
+        """Round `largest_level`: by the band, or out to the levels tried if the curve is steep."""
+        least, most = (
+            min(self.largest_level(risk, bound) or 0.0, self.levels[-1])
+            for bound in self.band[::-1]
+        )
+        before = max(0, int(np.searchsorted(self.levels, least)) - 1)
+        after = int(np.searchsorted(self.levels, most))
+        if self.probability[after] - self.probability[before] > 0.15:
+            return float(self.levels[before]), float(self.levels[after])
+        return float(least), float(most)
 
 
 def collapse_risk(

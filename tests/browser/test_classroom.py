@@ -117,3 +117,23 @@ def test_under_a_prefix_an_open_page_outlives_a_restart(visit):
         expect(user.slot("errors")).to_contain_text("Error at t = 4")
         user.settle()
     user.troubles[:] = [each for each in user.troubles if "ERR_CONNECTION" not in each]
+
+
+def test_on_a_phone_a_lesson_stays_in_reach_and_keeps_its_answer(visit):
+    user = visit("/lessons", **PHONE)
+    user.page.get_by_role("link", name="How much can a stock yield?").click()
+    for _ in range(2):
+        user.settle()
+        user.page.locator("#step-next").click()
+    user.settle()
+    expect(user.page.get_by_role("button", name="Reveal")).to_be_in_viewport(ratio=1)
+    expect(user.slot("limits").locator(".facts")).to_be_hidden()
+    user.page.get_by_role("button", name="Reveal").click()
+    expect(user.slot("limits").locator(".facts")).to_be_in_viewport()
+    expect(user.page.locator(".answer")).to_be_in_viewport(ratio=0.9)
+
+
+@pytest.mark.parametrize("page", ["harvesting", "solvers", "fit", "bifurcations"])
+def test_an_embed_shows_its_whole_plot(visit, page):
+    user = visit(f"/{page}?view=embed", viewport={"width": 900, "height": 560})
+    expect(user.page.locator(".lead .plot")).to_be_in_viewport(ratio=1)

@@ -8,7 +8,7 @@ LAPTOP = {"viewport": {"width": 1366, "height": 768}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 
 _SETTLED = """() => document.body.matches('.ready:not(.waiting):not(.working)')
-    && [...lab.plots.keys()].every(name => lab.graph(name)?.data?.length)
+    && [...lab.plots.keys()].every(name => !lab.box(name).checkVisibility() || lab.graph(name)?.data?.length)
     && !document.querySelector('.dash-graph--pending')"""
 
 

@@ -6,6 +6,7 @@ from pytest import approx
 
 from models.analysis.bifurcation_curves import bifurcation_curves
 from models.analysis.regimes import Regime, Surveyor
+from models.analysis.risk import Risk
 from models.budget import SECOND, Budget
 from tests.cases import case
 from tests.dashboard.client import stages, text, trace, view
@@ -32,7 +33,7 @@ LIONS = "model=lions-deer&harvest=quota&targets=x2"
         (
             "harvesting",
             "model=schaefer&p.Y=0&harvest=quota&level=0.2&compare=effort 0.5",
-            ["up to 0.1875", "4.304089", "Effort 0.5"],
+            ["below 0.1875", "4.304089", "Effort 0.5"],
         ),
         ("harvesting", "model=schaefer&p.Y=0&harvest=seasonal", ["0.249213", "0.188225"]),
         ("harvesting", f"{LIONS}&p.kappa=0.5", ["1.084711", "loss of the lions"]),
@@ -137,3 +138,34 @@ def test_curves_in_two_parameters_match_their_formulas():
         capacity, death = curve.points.T
         prey = death / (1.25 - death)
         assert capacity == approx(prey if curve.kind == "branch" else 1 + 2 * prey)
+
+
+def test_a_listed_case_keeps_its_color_as_the_level_moves():
+    def colors(query):
+        curves = next(stages("harvesting", query))["figures"]["cases"]["data"]
+        return {each["name"]: each["line"]["color"] for each in curves}
+
+    before, after = colors(""), colors("level=0.3")
+    assert before.items() < after.items()
+    assert after["Level 0.3"] not in before.values()
+
+
+def test_the_harvesting_page_claims_no_more_than_it_knows():
+    shown = view("harvesting", "level=0.5")
+    assert "As the level nears 1.1 With" in text(shown, "limits")
+    assert "a quota never qualifies" in text(shown, "rivals-caption")
+    assert "At your level the risk is about" in text(shown, "risk-caption")
+
+
+def test_a_leap_in_risk_is_not_interpolated():
+    risk = Risk(np.arange(4.0), 1000, np.array([0, 10, 990, 1000]), np.zeros(4))
+    assert risk.level_range(0.05) == (1, 2)
+    assert (risk.at(0.5), risk.at(1.5), risk.at(5)) == (approx(0.005), None, None)
+
+
+def test_special_points_are_labeled_where_they_are():
+    diagram = next(stages("bifurcations", "model=rosenzweig-macarthur&vary=K&range=0.01,10"))
+    layout = diagram["figures"]["diagram"]["layout"]
+    assert layout["xaxis"]["type"] == "log"
+    places = {label["text"]: 10 ** label["x"] for label in layout["annotations"]}
+    assert places == approx({"Branch": 8 / 17, "Hopf": 33 / 17})

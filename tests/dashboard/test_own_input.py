@@ -108,3 +108,14 @@ def test_an_edit_keeps_meanings_only_while_it_is_the_same_model():
         view("series", link.encode({"model": "lotka-volterra", "equations": "x' = a*y; y' = -x"})),
         "sidebar",
     ).replace("Prey refuge", "")
+
+
+def test_an_exported_fit_tells_its_values_from_the_sliders():
+    caption = " ".join(" ".join(view("fit")["caption"]).split())
+    assert "Best fit: a = 0.481" in caption
+    assert "Your sliders: a = 1.1" in caption
+
+
+def test_a_value_that_was_set_is_no_longer_called_a_guess():
+    shown = view("series", "equations=x' = r*x*(1 - x/K)&p.K=5")
+    assert "r has no value, so it is set to 1" in text(shown, "sidebar")

@@ -165,7 +165,7 @@ def test_basins_come_coarse_first():
         ("steps=0.001", ["(0.3337243792, 3.485196749)", "(0.3387946053, 3.377382704)", "200,000"]),
         (
             "steps=0.001&methods=rk4,backward-euler,trapezoid",
-            ["Backward Euler 0.001 (", "Trapezoid 0.001 ("],
+            ["Backward Euler 0.001 0.1026", "Trapezoid 0.001 1.09"],
         ),
         (
             "model=logistic&methods=euler&steps=0.5",
@@ -180,7 +180,7 @@ def test_basins_come_coarse_first():
         ("model=hastings-powell&t=4000&methods=rk4&steps=0.5", ["holds only until", "unknown"]),
         (
             "model=bazykin&methods=verlet,auto,rk45,dop853,lsoda,radau",
-            ["needs two groups", "Radau 0.001 ("],
+            ["needs two groups", "Radau 0.001 1.4"],
         ),
         ("methods=", ["Choose a method"]),
     ],
