@@ -10,7 +10,7 @@ from typing import Any
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
-# With glibc each thread would get a heap of its own, and 32 of them hold on to a lot.
+# With glibc each thread would get a heap of its own, and together they hold on to a lot.
 with contextlib.suppress(OSError, AttributeError):
     ctypes.CDLL(None).mallopt(-8, 1)  # M_ARENA_MAX
 
@@ -32,10 +32,8 @@ def usable_cpus(cgroup: Path = Path("/sys/fs/cgroup")) -> int:
 
 
 workers = int(os.environ.get("WEB_CONCURRENCY") or usable_cpus())
-worker_class, threads = (
-    "gthread",
-    32,
-)  # most are waiting their turn; see dashboard/serving/scheduler.py
+worker_class = "gthread"
+threads = 160  # most are waiting their turn; see dashboard/serving/scheduler.py
 preload_app = True
 keepalive, graceful_timeout = 30, 8
 limit_request_line = 8190

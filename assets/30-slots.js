@@ -18,6 +18,7 @@
 
   function update(element, fresh) {
     if (element === lab.dragged || element.matches(".problem")) return;
+    if (!element.dataset.key && element.isEqualNode(fresh) && !element.querySelector("[data-key]")) return;
     const isInput = element.matches("input, select, textarea");
     const [value, checked] = [fresh.value, fresh.checked];
     const isOwn = (name) => (name === "open" && element.matches("details")) || name === "aria-invalid" || name === "aria-pressed";
@@ -47,6 +48,9 @@
     for (const [name, html] of Object.entries(view.html)) {
       if (isNewest || !html.includes("data-key=")) lab.fill(name, html);
     }
+    // Classes, since :has() on the body would be checked again for every curve that Plotly draws.
+    document.body.classList.toggle("in-lesson", !!view.html.lesson);
+    document.body.classList.toggle("predicting", !!document.querySelector(".lesson .answer:empty"));
     for (const [name, figure] of Object.entries(view.figures)) lab.draw(name, figure);
     document.body.classList.add("ready");
   };

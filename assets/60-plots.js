@@ -24,9 +24,10 @@
     const plot = plots.get(name)?.subject === subject ? plots.get(name) : { subject, zoom: {}, held: {} };
     plots.set(name, Object.assign(plot, { figure }));
     if (!box.isWatched) watch(name, box);
-    const { top, bottom } = box.getBoundingClientRect();
-    if (!lab.dragged || (top < innerHeight && bottom > 0)) lab.redraw(name); // the rest, once it ends
+    if (!lab.dragged || isOnScreen(box.getBoundingClientRect())) lab.redraw(name); // the rest, once it ends
   };
+
+  const isOnScreen = ({ top, bottom }) => top < innerHeight && bottom > 0;
 
   // The figure as it should look now, in a box of the given size.
   lab.compose = (name, box, scale = 1) => {

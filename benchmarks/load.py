@@ -66,10 +66,10 @@ def _student(port: int, deadline: float, number: int) -> list[float]:
     due = time.monotonic() + random.Random(number).uniform(0, PAUSE)
     while due < deadline:
         time.sleep(max(0.0, due - time.monotonic()))
-        body = _update(page, _next_value())
+        body, pauses = _update(page, _next_value()), (min(0.25 * 2**k, 2) for k in range(99))
         try:
             while b"busy" in (reply := caller.post(body))[:200] and time.monotonic() < due + 10:
-                time.sleep(0.25)  # as a browser would; the wait counts as delay
+                time.sleep(next(pauses))  # as a browser would; the wait counts as delay
             delays.append(time.monotonic() - due if b"bdata" in reply else np.nan)
         except OSError:
             delays.append(np.nan)

@@ -30,7 +30,7 @@ def serve(server: Flask, prefix: str, arguments: Sequence[str] | None) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page load always queues
     try:
         listener = waitress.create_server(
-            server, host=options.host, port=options.port, threads=32, connection_limit=1000
+            server, host=options.host, port=options.port, threads=64, connection_limit=1000
         )
     except (OSError, ValueError) as error:
         parser.exit(

@@ -16,8 +16,11 @@ from models import budget
 
 _LIGHT = 0.2  # seconds of processor time
 _LONGEST = 8.0  # a backstop, far above what the budgets allow on any ordinary machine
-_MOST_PAUSED = 3.0  # seconds, so that a heavy job ends even under a steady load
-_MOST_LIGHT = 24  # at once, running or waiting
+_MOST_PAUSED = 8.0  # seconds, so that a heavy job ends even under a steady load
+_MOST_LIGHT = (
+    150  # running or waiting; fewer, and a full hall's retries would cost more than its work
+)
+_LONGEST_WAIT = 4.0  # seconds for a turn
 
 
 class BusyError(Exception):
@@ -46,9 +49,13 @@ class Scheduler:
                 raise BusyError
             self._light += 1
         job = _Job()
-        job.has_turn = self._turn.acquire(timeout=0.3)  # taking turns is quicker than contending
+        job.has_turn = self._turn.acquire(
+            timeout=_LONGEST_WAIT
+        )  # turns are quicker than contending
         token = budget.overseer.set(partial(self._oversee, job))
         try:
+            if not job.has_turn:
+                raise BusyError
             yield
         finally:
             budget.overseer.reset(token)
@@ -59,7 +66,8 @@ class Scheduler:
             self._turn.release()
         with self._changed:
             self._light -= 1
-            self._changed.notify_all()
+            if not self._light:
+                self._changed.notify_all()
 
     def _oversee(self, job: _Job, is_long: bool) -> None:
         used = time.thread_time() - job.began

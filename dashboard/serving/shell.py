@@ -62,6 +62,7 @@ def _warm_up(flask: Flask, index: str, lab: Lab) -> None:
         lab.view(page, Request({}))
     sys.setswitchinterval(0.001)  # a slider should not wait 5 ms for each turn at the interpreter
     gc.freeze()
+    gc.set_threshold(20_000)  # an update makes many short-lived objects, and hardly any cycles
 
 
 def _index(prefix: str) -> str:
