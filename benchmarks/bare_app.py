@@ -7,9 +7,8 @@ from typing import Any
 
 from dash import Dash, Input, Output, dcc, html
 
-_SHOWN = json.loads(
-    Path(os.environ["FIGURES"]).read_text("utf-8")
-)  # sizes, and two sets of figures
+# Sizes, and two sets of figures.
+_SHOWN = json.loads(Path(os.environ["FIGURES"]).read_text("utf-8"))
 
 app = Dash(__name__, assets_folder="none")
 server = app.server

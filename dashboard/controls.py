@@ -14,9 +14,8 @@ from models.analysis.window import round_up
 from models.language.printing import exact, name_mathml
 
 Choices = Iterable[tuple[str, str]]  # value, and what to show
-Changes = Mapping[
-    str, str | None
-]  # None removes a key; a key that ends in * stands for all it begins
+# None removes a key; a key that ends in * stands for all it begins.
+Changes = Mapping[str, str | None]
 
 
 def symbol(name: str) -> Html:

@@ -48,9 +48,8 @@ class Page:
     title: str
     layout: html.Div
     view: Callable[[Scenario, Work], View]
-    tables: Mapping[
-        str, Callable[[Scenario, Work], Iterable[Sequence[object]]]
-    ]  # for CSV, by title
+    # For CSV, by title.
+    tables: Mapping[str, Callable[[Scenario, Work], Iterable[Sequence[object]]]]
     script: Callable[[Scenario], list[str]]
 
 

@@ -228,11 +228,7 @@ def rule(
         "yanchor": "bottom",
     }
     return (
-        {
-            "type": "line",
-            "line": {"color": stroke, "width": width, "dash": dash},
-            "layer": "above",
-        }
+        {"type": "line", "line": {"color": stroke, "width": width, "dash": dash}, "layer": "above"}
         | place
         | ({"label": caption} if label else {})
     )

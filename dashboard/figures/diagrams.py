@@ -136,12 +136,7 @@ def diagram(
                 f"{KINDS[kind]} at {words.number(point.value, 8)}" for point in own
             )
             traces.append(
-                canvas.markers(
-                    places,
-                    canvas.dot(stroke, 13, symbol=symbol),
-                    KINDS[kind],
-                    **texts,
-                )
+                canvas.markers(places, canvas.dot(stroke, 13, symbol=symbol), KINDS[kind], **texts)
             )
     stuck = [
         (branch.values[end], branch.states[i, end])

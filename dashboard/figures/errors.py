@@ -129,10 +129,7 @@ def _over_time(
             held += [] if each.has_diverged else [found]
     first = next(iter(trials.values()), ())
     keys = [
-        canvas.key(
-            label(each).partition(", ")[2].partition(" (")[0],
-            dash=_DASHES[k],
-        )
+        canvas.key(label(each).partition(", ")[2].partition(" (")[0], dash=_DASHES[k])
         for k, each in enumerate(first)
     ]
     is_uniform = len({method in FIXED_STEP for method in trials}) == 1

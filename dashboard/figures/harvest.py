@@ -34,13 +34,7 @@ def side_by_side(
 ) -> Figure:
     traces = [
         species_line(
-            model,
-            run,
-            species,
-            False,
-            canvas.shade(shade),
-            name,
-            width=3 if name == bold else 1.6,
+            model, run, species, False, canvas.shade(shade), name, width=3 if name == bold else 1.6
         )
         for shade, (name, run) in zip(shades, cases.items(), strict=True)
     ]

@@ -126,12 +126,7 @@ def time_series(
             )
             for i, name in enumerate(model.species)
         )
-        return canvas.figure(
-            traces,
-            time,
-            left,
-            yaxis2=canvas.on_the_right(right),
-        )
+        return canvas.figure(traces, time, left, yaxis2=canvas.on_the_right(right))
     return canvas.figure(
         traces, time, canvas.axis(_shared_title(model), value_range(states, log), log)
     )

@@ -55,8 +55,7 @@ def view(scenario: Scenario, work: Work) -> View:
             **cases.html,
             "limits": _limits(scenario, best, safe),
             "yield-caption": sentences(
-                _about_curve(best) if best else "Working it out…",
-                "Click to set the level.",
+                _about_curve(best) if best else "Working it out…", "Click to set the level."
             ),
             "stocks-caption": sentences(
                 _about_stocks(plan, best, reach) if best else "Working it out…"

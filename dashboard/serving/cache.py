@@ -56,9 +56,8 @@ class MemoryCache(BaseCache):
         if len(value) > self._entries.maxsize / 4:
             return False
         with self._lock:
-            self._entries[key] = bytes(
-                memoryview(value)
-            )  # orjson's own hold three times their length
+            # A copy, since orjson's bytes hold on to three times their length.
+            self._entries[key] = bytes(memoryview(value))
         return True
 
 

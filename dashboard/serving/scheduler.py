@@ -49,9 +49,8 @@ class Scheduler:
                 raise BusyError
             self._light += 1
         job = _Job()
-        job.has_turn = self._turn.acquire(
-            timeout=_LONGEST_WAIT
-        )  # turns are quicker than contending
+        # Taking turns is quicker than contending for the interpreter.
+        job.has_turn = self._turn.acquire(timeout=_LONGEST_WAIT)
         token = budget.overseer.set(partial(self._oversee, job))
         try:
             if not job.has_turn:

@@ -68,6 +68,7 @@ def _without_prefix(application: WSGI, prefix: str) -> WSGI:
 
 
 def _security_headers(script_hashes: Sequence[str]) -> dict[str, str]:
+    # There is no frame-ancestors, so that any course page may embed the lab.
     policy = [
         "default-src 'self'",
         f"script-src 'self' {' '.join(script_hashes)}",
@@ -76,7 +77,7 @@ def _security_headers(script_hashes: Sequence[str]) -> dict[str, str]:
         "object-src 'none'",
         "base-uri 'none'",
         "form-action 'self'",
-    ]  # and no frame-ancestors: any course page may embed the lab
+    ]
     return {
         "Content-Security-Policy": "; ".join(policy),
         "X-Content-Type-Options": "nosniff",

@@ -30,12 +30,8 @@ _MOST_STEPS = 1500
 _PATIENCE = 70  # steps
 _RTOL = 1e-5
 _FINEST = 1000
-_GIVEN_UP, _UNBOUNDED, _EXTINCT, _AT_REST = (
-    -1,
-    1,
-    2,
-    4,
-)  # codes; the last two are the first of several
+# Codes; the last two are the first of several.
+_GIVEN_UP, _UNBOUNDED, _EXTINCT, _AT_REST = (-1, 1, 2, 4)
 
 
 @dataclass(frozen=True, eq=False)

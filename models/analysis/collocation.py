@@ -111,9 +111,8 @@ class Collocation:
         )
         columns = np.concatenate([columns.ravel(), np.tile(np.arange(total), 2)])
         borders = np.array([np.append(slide, [0, 0]), normal]) * sizes
-        borders *= 1e-3 / np.abs(borders).max(
-            axis=1, keepdims=True
-        )  # small, so that pivoting keeps them last
+        # Small, so that pivoting keeps them last.
+        borders *= 1e-3 / np.abs(borders).max(axis=1, keepdims=True)
         loop, right = guess, np.zeros((total, 2))
         right[-1, 1] = 1.0
         for iteration in range(1, 9):

@@ -61,9 +61,8 @@ class Tracer:
                 matrix[:-1] = slopes * scale
             except UNDEFINED:
                 return None
-            *_, solution, is_singular = dgesv(
-                matrix, right
-            )  # a fifth of np.linalg.solve's overhead
+            # LAPACK directly has a fifth of np.linalg.solve's overhead.
+            *_, solution, is_singular = dgesv(matrix, right)
             if is_singular:
                 return None
             change, tangent = solution.T

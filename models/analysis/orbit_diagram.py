@@ -121,8 +121,7 @@ def maxima(legs: list[Leg], species: int) -> tuple[Array, Array]:
     lanes, values = np.append(lanes, resting), np.append(values, final[resting])
     is_valid = np.isfinite(final[lanes]) & np.isfinite(values)
     lanes, values = lanes[is_valid], values[is_valid]
-    cells = np.round(
-        values / (np.ptp(values) + 1e-300 if len(values) else 1) * 700
-    )  # one dot a pixel
+    # One dot a pixel.
+    cells = np.round(values / (np.ptp(values) + 1e-300 if len(values) else 1) * 700)
     first = np.unique(np.array([lanes, cells]), axis=1, return_index=True)[1]
     return lanes[first], values[first]

@@ -90,9 +90,8 @@ class _Counter:
             if self.turns == 1:
                 self.before = float(times[k])
                 return float(times[k + 1])
-        self.reversals += int(
-            np.count_nonzero(np.diff(np.diff(x) > 0))
-        )  # it is winding round something else
+        # Many of these mean that it is winding round something else.
+        self.reversals += int(np.count_nonzero(np.diff(np.diff(x) > 0)))
         last = states[:, -1:]
         is_lost = (
             self.reversals > 24

@@ -121,9 +121,8 @@ class _Seasons:
 
     def _run(self, z: Array) -> Run:
         field = self.field.varied([self.index], [float(z[-1])])
-        own = Budget(
-            _RUN
-        )  # apart, so that what was found can be examined even once the budget is spent
+        # Apart, so that what was found can be examined even once the budget is spent.
+        own = Budget(_RUN)
         run = adaptive.solve(
             field, np.where(z[:-1] == 0, 1e-100, z[:-1]).tolist(), self.period, own, 1e-11
         )
@@ -156,9 +155,8 @@ class _Seasons:
         path = self._run(z).path
         times, weights = path.quadrature(0, self.period)
         states = path(times)
-        mean = np.where(
-            states.min(axis=1) > 1e-90, states @ weights, 0.0
-        )  # zero if it touches zero
+        # Zero if it touches zero.
+        mean = np.where(states.min(axis=1) > 1e-90, states @ weights, 0.0)
         return (
             float(z[-1]),
             mean,
@@ -183,9 +181,8 @@ class _Seasons:
 
     def _examine(self, tracer: Tracer, curve: Curve) -> Followed:
         def excess(z: Array) -> float:
-            return (
-                abs(self._leading(z)) - 1 - 2e-6
-            )  # a center's is 1, within the differences' error
+            # A center's is 1, within the differences' error.
+            return abs(self._leading(z)) - 1 - 2e-6
 
         points, holds = [curve.points[0]], [excess(curve.points[0]) < 0]
         limits: dict[int, Limit] = {}

@@ -83,10 +83,7 @@ class _Scope:
     """Sorts definitions into parameters and helpers, and writes helpers out."""
 
     def __init__(
-        self,
-        written: list[tuple[Declaration, Node]],
-        values: set[str],
-        notes: list[str],
+        self, written: list[tuple[Declaration, Node]], values: set[str], notes: list[str]
     ) -> None:
         self.notes = notes
         self.parameters: dict[str, float] = {}

@@ -84,9 +84,8 @@ def test_replicas_share_results_and_outlive_redis_and_each_other(tmp_path):
         assert stages > 0
         assert finished(Caller(second), "phase", query) == (view, 0)
         proxy = Caller(front, "/lab")
-        assert finished(proxy, "phase", f"{query}&p.r1=0.9")[0]["html"][
-            "basins"
-        ]  # from either in turn
+        # From either in turn.
+        assert finished(proxy, "phase", f"{query}&p.r1=0.9")[0]["html"]["basins"]
         assert b'src="/lab/assets/' in get(f"http://127.0.0.1:{front}/lab/phase")
         expected = [proxy.ask("series", f"p.a={a}") for a in (1, 2)]
         with gunicorn(alone := free_port(), WEB_CONCURRENCY="1"):
