@@ -45,7 +45,8 @@
 
   lab.redraw = (name) => {
     const [plot, box] = [plots.get(name), lab.box(name)];
-    if (!plot || !box?.checkVisibility()) return; // Plotly cannot lay out in no room
+    if (!plot || !box) return;
+    if (lab.get("view") && !box.checkVisibility()) return; // a mode has hidden it, and Plotly needs room
     const figure = lab.compose(name, box, lab.get("view") === "present" ? 1.5 : 1);
     const { layout } = plot.figure;
     lab.showLegend(name, figure);
