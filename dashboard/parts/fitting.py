@@ -85,7 +85,11 @@ def best_fit(scenario: Scenario, problem: Problem, work: Work) -> Fit | None:
 
 def fitted_scenario(scenario: Scenario, problem: Problem, found: Fit) -> Scenario:
     values = found.model.parameters | found.model.start
-    base = scenario.base.replace(**{name: float(f"{values[name]:.7g}") for name in problem.free})
+    values |= {name: float(f"{values[name]:.7g}") for name in problem.free}
+    # Not only the free ones: a start that is not fitted was held at its first observation.
+    base = scenario.base.replace(
+        **{name: values[name] for name in scenario.base.parameters | scenario.base.start}
+    )
     return replace(
         scenario, base=base, t_end=float(problem.t[-1]), method="auto", step=None, starts=()
     )

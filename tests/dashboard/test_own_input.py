@@ -7,7 +7,7 @@ import pytest
 
 from dashboard import link
 from dashboard.serving import cache
-from tests.dashboard.client import ask, text, view
+from tests.dashboard.client import ask, text, unpack, view
 
 MARKUP = '<img src=x onerror="alert(1)"><b>'
 TABLE = f'Year;=cmd|calc;"{MARKUP.replace(chr(34), chr(34) * 2)}"\n' + "".join(
@@ -119,3 +119,10 @@ def test_an_exported_fit_tells_its_values_from_the_sliders():
 def test_a_value_that_was_set_is_no_longer_called_a_guess():
     shown = view("series", "equations=x' = r*x*(1 - x/K)&p.K=5")
     assert "r has no value, so it is set to 1" in text(shown, "sidebar")
+
+
+def test_the_fit_that_is_drawn_begins_where_the_fit_held_its_start():
+    shown = view("fit", "fit=a,b,c,d")
+    hares, lynxes = (unpack(each["y"]) for each in shown["figures"]["residuals"]["data"])
+    assert (hares[0], lynxes[0]) == pytest.approx((0, 0), abs=1e-9)
+    assert "start.x=30&amp;start.y=4&amp;" in shown["html"]["overlay-tools"]
