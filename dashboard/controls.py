@@ -1,4 +1,4 @@
-"""Native controls. Each names the link key that it edits; assets/controls.js does the rest."""
+"""Native controls. Each names the link key that it edits; assets/40-controls.js does the rest."""
 
 import math
 from collections.abc import Iterable, Mapping

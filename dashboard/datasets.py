@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
@@ -23,25 +23,21 @@ def hare_and_lynx() -> Frozen[Array]:
     return read_table(Path(__file__).parent / "data" / "hare-lynx.csv")
 
 
-def to_csv(names: Iterable[str], columns: Iterable[Array]) -> str:
+def pack(table: Mapping[str, Array]) -> str:
     """At full precision. A missing value is an empty cell."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(names)
+    writer.writerow(table)
     writer.writerows(
         zip(
             *(
                 [exact(x) if math.isfinite(x) else "" for x in column.tolist()]
-                for column in columns
+                for column in table.values()
             ),
             strict=True,
         )
     )
     return text.getvalue()
-
-
-def pack(table: Mapping[str, Array]) -> str:
-    return to_csv(table, table.values())
 
 
 def unpack(text: str) -> Frozen[Array]:
@@ -60,7 +56,7 @@ def unpack(text: str) -> Frozen[Array]:
     if (
         not values.size
         or len(set(names)) < len(names)
-        or len(names) > 500
+        or len(names) > limits.COLUMNS
         or not all(0 < len(name) <= 200 for name in names)
     ):
         raise InputError("The table in this link is damaged. Open the data file again.")

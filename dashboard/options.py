@@ -54,9 +54,9 @@ def numbers(text: str) -> tuple[float, ...]:
 
 def above_zero(what: str) -> Reader:
     def read(text: str, _: Scenario) -> float:
-        if positive(number(text), what) < 1 / _LARGEST:
+        if (value := positive(number(text), what)) < 1 / _LARGEST:
             raise InputError(f"{what} is too small. The limit is 1e-100.")
-        return number(text)
+        return value
 
     return read
 

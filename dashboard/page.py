@@ -36,9 +36,8 @@ class View:
 
     figures: Mapping[str, Figure | None] = field(default_factory=dict)
     html: Mapping[str, Html] = field(default_factory=dict)
-    result: str = (
-        ""  # for the foot of an exported figure, if the page's values are not the sliders'
-    )
+    # For the foot of an exported figure, if the page's values are not the sliders'.
+    result: str = ""
 
 
 @dataclass(frozen=True)

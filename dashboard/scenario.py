@@ -109,10 +109,7 @@ class Scenario:
 
     @cached_property
     def harvest(self) -> Harvest:
-        return self.harvest_by(self.policy)
-
-    def harvest_by(self, policy: str) -> Harvest:
-        return harvest(self.base, policy, self.harvested, **self.shape(policy))
+        return harvest(self.base, self.policy, self.harvested, **self.shape(self.policy))
 
     @property
     def harvested(self) -> tuple[str, ...]:

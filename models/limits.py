@@ -8,3 +8,4 @@ EXPANDED_SIZE = 5_000  # operations and operands in all equations, with helpers 
 OUTPUT_TIMES = 2_000_000
 FILE_BYTES = 5_000_000
 ROWS = 100_000
+COLUMNS = 500

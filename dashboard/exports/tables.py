@@ -88,9 +88,8 @@ def errors(scenario: Scenario, work: Work) -> Rows:
 
 def solutions(scenario: Scenario, work: Work) -> Rows:
     yield ["method", "step or tolerance", "t", *scenario.model.species]
-    for method, trials in comparison.compare(scenario).trials.items():
-        drawn = trials[min(int(scenario.drawn), len(trials)) - 1]
-        yield from ([method, drawn.setting, *row] for row in _points(drawn.run))
+    for each in comparison.compare(scenario).drawn(scenario.drawn):
+        yield from ([each.method, each.setting, *row] for row in _points(each.run))
 
 
 def harvests(scenario: Scenario, work: Work) -> Rows:

@@ -2,7 +2,7 @@
 
 Figures are plain dicts with base64 arrays, a tenth of the cost of `go.Figure`. Colors are names of
 CSS variables, such as "--s0" or "--s0/0.3" with an opacity, which the browser resolves: so one
-cached figure serves both themes. The browser also adds the common style (assets/plots.js), and
+cached figure serves both themes. The browser also adds the common style (assets/42-theme.js), and
 reads `layout.meta` to learn what a click or a pan should change.
 """
 
@@ -205,6 +205,12 @@ def padded(bounds: Numbers, share: float = 0.02) -> tuple[float, float]:
     """A little wider, so that what lies on the edge is seen whole."""
     low, high = bounds
     return low - share * (high - low), high + share * (high - low)
+
+
+def within_reach(points: Array, box: Array, windows: float = 1e3) -> Array:
+    """`points`, held within so many widths of `box`: SVG misdraws those much farther out."""
+    far = windows * np.diff(box)
+    return points.clip(box[:, :1] - far, box[:, 1:] + far)
 
 
 def rule(

@@ -91,14 +91,13 @@ def orbits(
     box: Array,
     contours: Sequence[Trace],
 ) -> Figure:
-    far = box + 1e3 * np.diff(box) * [-1, 1]
     curves = [
         (bench.reference.run, _REFERENCE, 6.0),
         *((each.run, stroke(each.method), 1.5) for each in trials),
     ]
     traces = [
         canvas.line(
-            orbit(run, axes, box, 5000)[1][list(axes)].clip(far[:, :1], far[:, 1:]),
+            canvas.within_reach(orbit(run, axes, box, 5000)[1][list(axes)], box),
             color,
             width=width,
             box=box,

@@ -52,10 +52,9 @@ def case_orbits(
     means: Array,
 ) -> Figure:
     """`means` has shape (2, cases). Joined up, they show which way a harvest moves each species."""
-    far = box + 1e3 * np.diff(box) * [-1, 1]
     colors = [canvas.shade(shade) for shade in shades]
     traces = [
-        canvas.line(states[list(axes)].clip(far[:, :1], far[:, 1:]), color, width=1.6, box=box)
+        canvas.line(canvas.within_reach(states[list(axes)], box), color, width=1.6, box=box)
         for (_, states), color in zip(orbits, colors, strict=True)
     ]
     traces.append(canvas.line(means, MUTED, width=1, dash="dot"))

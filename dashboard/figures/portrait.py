@@ -31,10 +31,8 @@ def orbit_traces(
     tails, tips = [], []
     for k, (t, states) in reversed(list(enumerate(orbits))):
         points = states[list(axes)]
-        far = 1e4 * np.diff(box)  # SVG misdraws points that are much farther out
-        shown = np.clip(points, box[:, :1] - far, box[:, 1:] + far)
         trace = canvas.line(
-            shown,
+            canvas.within_reach(points, box, 1e4),
             "--orbit/0.6" if k else "--orbit",
             width=1.4 if k or len(t) > 3000 else 2.25,
             box=box,
@@ -174,9 +172,7 @@ def space(
     """A view of three species that can be turned."""
 
     def curve(orbit: Orbit, stroke: str, width: float) -> Trace:
-        points = np.clip(
-            orbit[1][list(axes)], 2 * box[:, :1] - box[:, 1:], 2 * box[:, 1:] - box[:, :1]
-        )
+        points = canvas.within_reach(orbit[1][list(axes)], box, 1)
         coordinates = dict(zip("xyz", map(canvas.pack, points), strict=True))
         style = {
             "type": "scatter3d",

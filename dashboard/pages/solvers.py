@@ -32,7 +32,7 @@ def view(scenario: Scenario, work: Work) -> View:
     comparison = compare(scenario)
     bench, trials = comparison.bench, comparison.trials
     found = studies(scenario, comparison, work)
-    drawn = [each[min(int(scenario.drawn), len(each)) - 1] for each in trials.values()]
+    drawn = comparison.drawn(scenario.drawn)
     reference, doubt = readouts.about_reference(bench)
     parts = [_precision(scenario, comparison, found), _stability(scenario, comparison, drawn)]
     return View(

@@ -28,6 +28,10 @@ class Comparison:
     trials: dict[str, list[Trial]]  # by method, in the order of steps or tolerances
     objections: list[str]
 
+    def drawn(self, place: float) -> list[Trial]:
+        """Each method's trial at a place in its list, counting from one; or else its last."""
+        return [each[min(int(place), len(each)) - 1] for each in self.trials.values()]
+
 
 @dataclass(frozen=True)
 class Study:

@@ -16,8 +16,6 @@ from models.integrate.methods import FIXED_STEP, method_name
 from models.model import Model
 from models.values import Array, Frozen, read_only
 
-TOLERANCES = (1e-3, 1e-6, 1e-9)
-
 _CLEAR = 20  # times the floor: nearer to it, rounding bends the slope
 _STRAIGHT = 0.15  # how far slopes within the asymptotic range may differ from the order
 _MEASURES: tuple[Measure, ...] = ("end", "largest", "relative", "drift")

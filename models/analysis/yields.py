@@ -138,9 +138,10 @@ def safe_harvest(model: Model, policy: str, species: Sequence[str], **shape: flo
 
 def find_safe_level(plan: Harvest, best: Yield, work: float) -> SafeHarvest:
     horizon = _SPANS * default_span(plan.at(0.0))
-    is_endless = best.last_level > 1e-2 * ENDLESS * usual_level(plan)
+    usual = usual_level(plan)
+    is_endless = best.last_level > 1e-2 * ENDLESS * usual
     # Past the last steady state nothing persists, however slow the decline.
-    top = 30 * usual_level(plan) if is_endless else best.last_level * (1 - 1e-9)
+    top = 30 * usual if is_endless else best.last_level * (1 - 1e-9)
     followed = horizon
 
     def collapse(level: float) -> float | None:

@@ -60,7 +60,6 @@ OPERATIONS = FUNCTIONS | {
 
 STEPS = frozenset({"sign", "heav", "floor", "ceil"})  # flat between jumps
 JUMPS = STEPS | {"mod", "if"}
-KINKS = JUMPS | {"abs", "min", "max"}  # no derivative at some points
 
 ALIASES = {
     "ln": "log",

@@ -13,7 +13,6 @@ from models.tables.cells import MISSING, is_value
 _COMMENT = re.compile(r'\s*("?)(?:#(?!N/A)|%|//)+\s*')
 _HINT = re.compile(r'"?sep=(.)"?', re.I)
 _SPACE = " "
-_MOST_COLUMNS = 500
 
 Row = tuple[int, list[str]]  # a line's number, and its cells
 
@@ -84,7 +83,9 @@ def _delimiter(lines: list[str]) -> str:
     sample = lines[:: 1 + len(lines) // 100]
 
     def numeric_columns(delimiter: str) -> int:
-        rows = [cells[:_MOST_COLUMNS] for line in sample for _, cells in _split([line], delimiter)]
+        rows = [
+            cells[: limits.COLUMNS] for line in sample for _, cells in _split([line], delimiter)
+        ]
         counts = Counter(k for cells in rows for k, cell in enumerate(cells) if is_value(cell))
         filled = Counter(
             k for cells in rows for k, cell in enumerate(cells) if cell.lower() not in MISSING
@@ -109,8 +110,8 @@ def from_rows(rows: list[Row], delimiter: str, comments: dict[int, str] | None =
         for line, cells in rows
         if any(cells) and not re.fullmatch(r"[-=:+ ]{5,}", " ".join(cells))
     ]
-    if max((len(cells) for _, cells in rows), default=0) > _MOST_COLUMNS:
-        raise InputError(f"The table has more columns than the limit of {_MOST_COLUMNS}.")
+    if max((len(cells) for _, cells in rows), default=0) > limits.COLUMNS:
+        raise InputError(f"The table has more columns than the limit of {limits.COLUMNS}.")
     sample = [cells for _, cells in rows[:: 1 + len(rows) // 200] if any(map(is_value, cells))]
     if not sample:
         raise InputError(
